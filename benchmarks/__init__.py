@@ -1,0 +1,1 @@
+"""Benchmarks: `python -m benchmarks [NAME…]` reruns them and rewrites docs/benchmarks.md."""

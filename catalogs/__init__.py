@@ -1,0 +1,1 @@
+"""Equipment, costs and fibre constants as data, with their typed loader."""

@@ -1,0 +1,1 @@
+"""The mathematics: one folder per planning problem. No pages, files or database."""

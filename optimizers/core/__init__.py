@@ -1,0 +1,1 @@
+"""What every planning problem shares."""

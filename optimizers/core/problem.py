@@ -1,0 +1,114 @@
+"""What a planning problem declares about itself."""
+
+import pkgutil
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, Generic, TypeVar
+
+from catalogs.schema import Frozen, declare
+from optimizers.core.control import Control, Sense
+from optimizers.core.errors import InputError, did_you_mean
+from optimizers.core.network import Network
+from optimizers.core.result import Outcome, Verdict
+from optimizers.core.tables import Table, Tables
+
+
+class Settings(Frozen):
+    """Base of every problem's settings."""
+
+    iterations: int | None = declare(
+        None,
+        title="Search iterations",
+        help="Stop the search after this much work instead of by the clock, so that the same "
+        "inputs and seed give the same plan. The time limit still applies.",
+        ge=1,
+        advanced=True,
+    )
+
+
+ItsSettings = TypeVar("ItsSettings", bound=Settings)
+Instance = TypeVar("Instance")
+
+
+@dataclass
+class Case(Tables):
+    """A problem's validated input tables, catalogues included. `prepare` may add `notes`."""
+
+    network: Network = field(default_factory=lambda: Network((), ()))
+    notes: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Method:
+    """A way to solve. `module` has `function(instance, control) -> Outcome`.
+
+    It is named, not imported, so that opening a page never loads a solver. The problem page
+    ticks the methods that are `compared`.
+    """
+
+    name: str
+    title: str
+    help: str
+    module: str
+    function: str = "solve"
+    compared: bool = False
+
+    def load(self) -> Callable[[Any, Control], Outcome]:
+        return pkgutil.resolve_name(f"{self.module}:{self.function}")
+
+
+@dataclass(frozen=True)
+class Objective:
+    title: str
+    unit: str
+    sense: Sense
+
+
+@dataclass(frozen=True)
+class Metric:
+    """A key of `metrics`. With the unit `%` its value is a fraction, shown as a percentage."""
+
+    name: str
+    title: str
+    unit: str = ""
+    help: str = ""
+    headline: bool = False
+
+
+@dataclass(frozen=True)
+class Problem(Generic[ItsSettings, Instance]):
+    """Everything that the API, the command line and the dashboard know about a problem.
+
+    `prepare` turns a case into the instance that methods and checker both read; it raises
+    `InputError` for what is wrong with the input. `check` reads `plan_tables` and derives
+    `report_tables`.
+    """
+
+    name: str
+    title: str
+    question: str
+    publication: str
+    settings: type[ItsSettings]
+    input_tables: tuple[Table[Any], ...]
+    plan_tables: tuple[Table[Any], ...]
+    report_tables: tuple[Table[Any], ...]
+    metrics: tuple[Metric, ...]
+    methods: tuple[Method, ...]
+    objective: Callable[[ItsSettings], Objective]
+    prepare: Callable[[Case, ItsSettings], Instance]
+    check: Callable[[Instance, Tables], Verdict]
+    default_method: str = "heuristic"
+
+    def method(self, name: str | None = None) -> Method:
+        known = {method.name: method for method in self.methods}
+        name = name or self.default_method
+        if name not in known:
+            raise InputError(
+                f"'{name}' is not a method of {self.name}; choose from {', '.join(known)}."
+                + did_you_mean(name, known)
+            )
+        return known[name]
+
+    @property
+    def output_tables(self) -> dict[str, Table[Any]]:
+        return {table.name: table for table in self.plan_tables + self.report_tables}

@@ -1,0 +1,136 @@
+"""Runs a method, has its plan checked, and says no more of it than is proved."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Any
+
+from optimizers.core.control import Clock, Control
+from optimizers.core.errors import Infeasible, InputError
+from optimizers.core.problem import Case, Method, Problem, Settings
+from optimizers.core.result import Outcome, Progress, Solution, Status, Verdict
+from optimizers.core.tables import Frames, Tables, validate_rows
+
+# A bound this close to the objective proves it: far below a unit of any objective in use.
+PROOF_TOLERANCE = 1e-9
+# Solvers work to 1e-6, so a bound may pass the objective by this much without being wrong.
+SOLVER_TOLERANCE = 1e-6
+FIRST_DATA_ROW = 2
+
+
+def check_plan(problem: Problem[Any, Any], instance: Any, plan: Frames) -> Verdict:
+    """The checker's verdict on a plan's tables; a malformed table is a violation too."""
+    typed, faults = Tables(), []
+    for table in problem.plan_tables:
+        if table.name in plan:
+            frame = plan[table.name]
+            frame = frame.set_axis(range(FIRST_DATA_ROW, FIRST_DATA_ROW + len(frame)))
+            try:
+                typed.by_name[table.name] = validate_rows(table, frame, typed.place(table))
+            except InputError as error:
+                faults += error.faults
+        elif table.required:
+            faults.append(f"The plan has no {table.name}.csv.")
+    return Verdict(faults) if faults else problem.check(instance, typed)
+
+
+@dataclass
+class Solve:
+    """One method on one case. Another thread may cancel or abandon it while it runs."""
+
+    problem: Problem[Any, Any]
+    case: Case
+    settings: Settings
+    method: Method
+    control: Control
+    instance: Any = None
+
+    def run(self) -> Solution:
+        self.control.sense = self.problem.objective(self.settings).sense
+        with _clock_stopped_for_compilation(self.control.clock):
+            try:
+                self.instance = self.problem.prepare(self.case, self.settings)
+                outcome = self.method.load()(self.instance, self.control)
+            except Infeasible as cause:
+                return self.without_plan("infeasible", str(cause))
+        return self._judge(outcome)
+
+    def abandon(self, reason: str) -> Solution:
+        """The best plan reported so far, for a method that does not stop or has broken."""
+        record = self.control.record
+        plan = record.plan() if record.plan else None
+        solution = self._judge(Outcome(plan, record.bound, notes=(reason,)))
+        return replace(solution, status="feasible") if solution.status == "optimal" else solution
+
+    def without_plan(self, status: Status, *notes: str) -> Solution:
+        return Solution(
+            problem=self.problem.name,
+            method=self.method.name,
+            status=status,
+            settings=self.settings.model_dump(mode="json"),
+            seed=self.control.seed,
+            time_limit=self.control.deadline,
+            seconds=self.control.elapsed,
+            compile_seconds=self.control.clock.paused_seconds,
+            notes=tuple(dict.fromkeys((*notes, *self.case.notes))),
+            trace=tuple(self.control.record.trace),
+        )
+
+    def _judge(self, outcome: Outcome) -> Solution:
+        cancelled = self.control.cancelled
+        if outcome.plan is None:
+            notes = outcome.notes or ("No plan was found in the time given.",)
+            empty = self.without_plan("cancelled" if cancelled else "no_plan", *notes)
+            return replace(empty, bound=outcome.bound, stages=outcome.stages)
+        verdict = check_plan(self.problem, self.instance, outcome.plan)
+        if not verdict.passed or verdict.objective is None:
+            failed = self.without_plan("failed", "The method's plan failed the independent check.")
+            return replace(failed, violations=tuple(verdict.violations))
+        objective = float(verdict.objective)
+        bound, doubts = self._settle_bound(objective, outcome.bound)
+        proved = bound == objective and all(stage.status == "optimal" for stage in outcome.stages)
+        status: Status = "optimal" if proved else "cancelled" if cancelled else "feasible"
+        solution = self.without_plan(status, *doubts, *outcome.notes, *verdict.notes)
+        tables = outcome.plan | outcome.tables | verdict.tables
+        metrics = outcome.metrics | verdict.metrics
+        return replace(
+            solution,
+            objective=objective,
+            bound=bound,
+            checked=True,
+            metrics={name: _plain(value) for name, value in metrics.items()},
+            stages=outcome.stages,
+            tables={name: frame.reset_index(drop=True) for name, frame in tables.items()},
+            trace=(*solution.trace, Progress(solution.seconds, objective, bound, "Checked")),
+        )
+
+    def _settle_bound(
+        self, objective: float, bound: float | None
+    ) -> tuple[float | None, list[str]]:
+        if bound is None or abs(bound) == float("inf"):
+            return None, []
+        slack = objective - bound if self.control.sense == "min" else bound - objective
+        scale = max(1.0, abs(objective))
+        if slack < -SOLVER_TOLERANCE * scale:
+            return None, [f"The method's bound of {bound:g} is withheld: this plan disproves it."]
+        return (objective if slack <= PROOF_TOLERANCE * scale else float(bound)), []
+
+
+def _plain(value: Any) -> Any:
+    """NumPy scalars as Python's own, which JSON can hold."""
+    return value.item() if hasattr(value, "item") else value
+
+
+@contextmanager
+def _clock_stopped_for_compilation(clock: Clock) -> Iterator[None]:
+    from numba.core import event
+
+    class Stopper(event.Listener):
+        def on_start(self, _: object) -> None:
+            clock.pause()
+
+        def on_end(self, _: object) -> None:
+            clock.resume()
+
+    with event.install_listener("numba:compiler_lock", Stopper()):
+        yield

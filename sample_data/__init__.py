@@ -1,0 +1,1 @@
+"""Ready-to-run inputs, and the seeded generators that make them."""
