@@ -1,0 +1,1 @@
+"""Routing and spectrum assignment: a route and adjacent slots for each demand."""

@@ -1,0 +1,52 @@
+"""The settings of routing and spectrum assignment."""
+
+from typing import Literal
+
+from catalogs.schema import declare
+from optimizers.core.problem import Settings
+
+
+class SpectrumSettings(Settings):
+    """What every problem on a slotted spectrum has."""
+
+    slots: int = declare(
+        380,
+        title="Slots per fibre",
+        help="The size of the band. 380 slots of 12.5 GHz fill the extended C band.",
+        unit="slots",
+        symbol="|S|",
+        ge=1,
+        le=4096,
+    )
+    fibres: Literal["pair", "shared"] = declare(
+        "pair",
+        title="Fibres of a link",
+        help="pair: each direction has a spectrum of its own. shared: a lightpath takes its "
+        "slots in both directions.",
+    )
+
+
+class RsaSettings(SpectrumSettings):
+    objective: Literal["throughput", "spectrum"] = declare(
+        "throughput",
+        title="Objective",
+        help="throughput: carry the most Gb/s. spectrum: carry everything in the fewest slots.",
+    )
+    first_fit_routes: int = declare(
+        3,
+        title="Routes for first fit",
+        help="How many shortest routes the method first-fit tries for each demand.",
+        symbol="k",
+        ge=1,
+        le=100,
+        assumed=True,
+        advanced=True,
+    )
+    ksp_routes: int = declare(
+        50,
+        title="Routes for k-shortest-path first fit",
+        help="How many shortest routes the method ksp-first-fit tries for each demand.",
+        ge=1,
+        le=500,
+        advanced=True,
+    )
