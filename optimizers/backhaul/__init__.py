@@ -1,0 +1,1 @@
+"""Robust multi-layer backhaul: sections and equipment that hold when K requests peak."""
