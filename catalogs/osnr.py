@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from catalogs.schema import CatalogRow, declare
 
 
-class ChannelWidth(CatalogRow):
+class Bandwidth(CatalogRow):
     slots: int = declare(
         title="Width",
         unit="slots",

@@ -31,7 +31,10 @@ def decibels(ratio: Figures) -> Figures:
 
 @dataclass(frozen=True)
 class Optics:
-    """The constants of the `fibre_constants` catalogue, in its units."""
+    """The constants of the `fibre_constants` catalogue, in its units.
+
+    Without `neighbours_interfere`, every cross term is 0.
+    """
 
     attenuation: float
     nonlinearity: float
@@ -42,6 +45,7 @@ class Optics:
     slot_width: float
     guard_band: float
     threshold_factor: float
+    neighbours_interfere: bool = True
 
     def spans(self, km: float) -> int:
         return math.ceil(round(km / self.span_length, 9))
@@ -78,7 +82,7 @@ class Optics:
     def cross_term(self, slots_apart: Figures, neighbour_slots: Figures) -> Figures:
         """What a neighbour, centre to centre, does over one span: the logarithm of (4.6)."""
         distance, half = slots_apart * self.slot_width, self.bandwidth_ghz(neighbour_slots) / 2
-        return np.log((distance + half) / (distance - half))
+        return np.log((distance + half) / (distance - half)) * self.neighbours_interfere
 
     def noise_share(self, ase: Figures, kerr_terms: Figures, psd: Figures) -> Figures:
         """1/SNR, (4.4), from the summed ASE densities and the summed self and cross terms."""
@@ -88,6 +92,24 @@ class Optics:
         """The launch power with the best SNR, where non-linear noise is half of the ASE."""
         return np.cbrt(ase / (2 * self.kerr_strength * kerr_terms))
 
+    def safest_psd(self, ase: np.ndarray, kerr_terms: np.ndarray, allowed: np.ndarray) -> float:
+        """The launch power with the best worst margin, for lightpaths of at least one span."""
+        own_best = self.quietest_psd(ase, kerr_terms)
+        low, high = own_best.min(), own_best.max()
+        for _ in range(50):
+            psd = (low + high) / 2
+            worst = np.argmax(self.noise_share(ase, kerr_terms, psd) / allowed)
+            low, high = (psd, high) if own_best[worst] > psd else (low, psd)
+        return float(psd)
+
+    def least_noise_alone(self, slots: int, psd: float | None) -> float:
+        """One span's 1/SNR with no neighbour, at the bottom of the band, where ASE is least.
+
+        Without `psd` it is at the width's own best power, so that no plan does better.
+        """
+        ase, kerr_terms = self.ase_per_span(self.centre_thz(0, slots)), self.self_term(slots)
+        return self.noise_share(ase, kerr_terms, psd or self.quietest_psd(ase, kerr_terms))
+
     def full_load(self, slots: int, band_slots: int) -> tuple[float, float]:
         """One span's ASE and Kerr terms for the middle channel of a band filled with its like."""
         channels = max(1, band_slots // slots)
@@ -95,12 +117,9 @@ class Optics:
         cross = self.cross_term(np.abs(places) * slots, slots).sum()
         return self.ase_per_span(self.centre_thz(0, band_slots)), self.self_term(slots) + cross
 
-    def reach(
-        self, gbps: Figures, slots: int, band_slots: int, psd: float, margin_db: float = 0.0
-    ) -> Figures:
-        """An entry of the reach table: the most spans that a channel survives in a full band."""
-        per_span = self.noise_share(*self.full_load(slots, band_slots), psd)
-        return np.floor(self.allowed_noise(gbps, slots, margin_db) / per_span)
+    def noise_at_full_load(self, slots: int, band_slots: int, psd: float) -> float:
+        """One span's 1/SNR as the reach table takes it."""
+        return self.noise_share(*self.full_load(slots, band_slots), psd)
 
     def allowed_noise(self, gbps: Figures, slots: Figures, margin_db: float) -> Figures:
         """The largest 1/SNR that leaves the margin."""

@@ -1,0 +1,30 @@
+"""Samples for interference-aware spectrum assignment: real networks, synthetic traffic."""
+
+from sample_data.rsa import with_uniform_traffic
+from sample_data.sample import Sample
+
+SAMPLES = (
+    Sample(
+        "osnr-europe",
+        "Europe, short of spectrum",
+        "SNDlib's 28-city European network with 240 synthetic uniform demands and a band of 120 "
+        "slots. Narrower channels let more traffic through, if their neighbours allow.",
+        lambda: with_uniform_traffic("sndlib/nobel-eu", 240, seed=1),
+        {"slots": 120},
+    ),
+    Sample(
+        "osnr-usa",
+        "United States, short of reach",
+        "SNDlib's 26-city US network with 400 synthetic uniform demands and the whole C band. "
+        "400 Gb/s crosses the continent only where the fibres are quiet.",
+        lambda: with_uniform_traffic("sndlib/janos-us", 400, seed=2),
+    ),
+    Sample(
+        "osnr-poland",
+        "Poland, small",
+        "SNDlib's 12-city Polish network with 20 synthetic uniform demands, a band of 12 slots "
+        "and a 1 dB margin: small enough for the exact method.",
+        lambda: with_uniform_traffic("sndlib/polska", 20, seed=3),
+        {"slots": 12, "margin_db": 1.0},
+    ),
+)
