@@ -1,0 +1,127 @@
+"""Compiled route searches that respect a reach. Arc `a ^ 1` is arc `a` reversed."""
+
+import heapq
+
+import numpy as np
+
+from optimizers.core.kernels import kernel
+
+# Listing routes gives up after this many partial routes for each one asked for.
+LABELS_PER_ROUTE = 400
+
+
+@kernel
+def cheapest_routes(
+    first_out: np.ndarray,
+    arcs_out: np.ndarray,
+    head: np.ndarray,
+    length: np.ndarray,
+    cost: np.ndarray,
+    sources: np.ndarray,
+    targets: np.ndarray,
+    reaches: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """For each request, exactly the cheapest route within reach, with the fewest hops on a tie.
+
+    Labels leave the queue in order of cost, so one is worth keeping only if it is the shortest
+    yet at its node. Requests with the same source share a search if they are adjacent.
+    """
+    node_count, count = len(first_out) - 1, len(sources)
+    costs = np.full(count, np.inf)
+    start = np.zeros(count + 1, np.int64)
+    arcs = [0][:0]
+    limited = np.isfinite(reaches).any()
+    labels = [(0.0, 0.0, 0, 0, 0)][:0]  # cost, length, parent, arc, the node's previous label
+    latest = np.empty(node_count, np.int64)
+    for request in range(count):
+        if request == 0 or sources[request] != sources[request - 1]:
+            labels.clear()
+            latest[:] = -1
+            shortest = np.full(node_count, np.inf)
+            queue = [(0.0, 0, 0.0, -1, -1)]
+            while queue:
+                paid, hops, gone, parent, arc = heapq.heappop(queue)
+                node = sources[request] if arc < 0 else head[arc]
+                if gone >= shortest[node]:
+                    continue
+                shortest[node] = gone
+                labels.append((paid, gone, parent, arc, latest[node]))
+                latest[node] = len(labels) - 1
+                for out in arcs_out[first_out[node] : first_out[node + 1]]:
+                    further = gone + length[out] if limited else 0.0
+                    if further < shortest[head[out]]:
+                        label = (paid + cost[out], hops + 1, further, latest[node], out)
+                        heapq.heappush(queue, label)
+        best, each = -1, latest[targets[request]]
+        while each >= 0 and labels[each][1] <= reaches[request]:
+            best, each = each, labels[each][4]
+        if best >= 0:
+            costs[request] = labels[best][0]
+        while best > 0:
+            arcs.append(labels[best][3])
+            best = labels[best][2]
+        start[request + 1] = len(arcs)
+    return costs, start, _each_reversed(arcs, start)
+
+
+@kernel
+def listed_routes(
+    first_out: np.ndarray,
+    arcs_out: np.ndarray,
+    head: np.ndarray,
+    length: np.ndarray,
+    cost: np.ndarray,
+    cost_to: np.ndarray,
+    length_to: np.ndarray,
+    sources: np.ndarray,
+    targets: np.ndarray,
+    reaches: np.ndarray,
+    wanted: int,
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Up to `wanted` loop-free routes within reach for each request, cheapest first.
+
+    Best-first search; `cost_to[target, node]` and `length_to` are the least that remain.
+    """
+    requests, start, arcs = [0][:0], [0], [0][:0]
+    visited_by = np.full(len(first_out) - 1, -1)
+    visit = 0
+    for request in range(len(sources)):
+        source, target = sources[request], targets[request]
+        labels = [(0.0, 0.0, -1, -1)]  # cost, length, parent, arc
+        queue = [(0.0, 0.0, 0)]
+        found = 0
+        while queue and found < wanted and len(labels) < LABELS_PER_ROUTE * (wanted + 4):
+            label = heapq.heappop(queue)[2]
+            paid, gone, _, arc = labels[label]
+            node = source if label == 0 else head[arc]
+            visit += 1
+            visited_by[source] = visit
+            step = label
+            while step > 0:
+                visited_by[head[labels[step][3]]] = visit
+                if node == target:
+                    arcs.append(labels[step][3])
+                step = labels[step][2]
+            if node == target:
+                requests.append(request)
+                start.append(len(arcs))
+                found += 1
+                continue
+            for out in arcs_out[first_out[node] : first_out[node + 1]]:
+                far, further = head[out], gone + length[out]
+                left = cost_to[target, far]
+                within = further + length_to[target, far] <= reaches[request]
+                if visited_by[far] != visit and left < np.inf and within:
+                    labels.append((paid + cost[out], further, label, out))
+                    heapq.heappush(queue, (paid + cost[out] + left, left, len(labels) - 1))
+    starts = np.array(start)
+    return np.array(requests), starts, _each_reversed(arcs, starts)
+
+
+@kernel
+def _each_reversed(arcs: list[int], start: np.ndarray) -> np.ndarray:
+    forward = np.empty(len(arcs), np.int64)
+    for route in range(len(start) - 1):
+        for step in range(start[route], start[route + 1]):
+            forward[step] = arcs[start[route] + start[route + 1] - 1 - step]
+    return forward
