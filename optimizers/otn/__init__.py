@@ -1,0 +1,1 @@
+"""OTN boards in filterless horseshoes, at the least equipment and energy cost."""

@@ -1,0 +1,81 @@
+"""Registers the problem."""
+
+from optimizers.core.problem import Method, Metric, Objective, Problem
+from optimizers.core.tables import LINKS
+from optimizers.otn import tables
+from optimizers.otn.checker import check
+from optimizers.otn.instance import prepare
+from optimizers.otn.settings import OtnSettings
+
+
+def _objective(settings: OtnSettings) -> Objective:
+    title = "Equipment and electricity" if settings.years else "Equipment cost"
+    return Objective(title, "cu", "min")
+
+
+PROBLEM = Problem(
+    name="otn",
+    title="OTN boards in filterless horseshoes",
+    question="Which boards and lightpaths carry a metro horseshoe's clients at the least "
+    "equipment and energy cost?",
+    publication="M. Ibrahimi, O. Ayoub, A. Attarpour, F. Musumeci, A. Castoldi, M. Ragni and "
+    "M. Tornatore, “Minimizing Equipment and Energy Cost in Mixed 10G and 100G/200G Filterless "
+    "Horseshoe Networks with Hierarchical OTN Boards”",
+    settings=OtnSettings,
+    input_tables=(tables.SITES, LINKS, tables.CLIENTS, tables.EQUIPMENT, tables.CONSTANTS),
+    plan_tables=(tables.BOARDS, tables.CONNECTIONS, tables.LIGHTPATHS, tables.ROUTES),
+    report_tables=(tables.MATERIALS, tables.HORSESHOES),
+    metrics=(
+        Metric("equipment_cu", "Equipment", "cu", "The price of everything bought.", True),
+        Metric("energy_cu", "Electricity", "cu", "Over all the years that are planned for."),
+        Metric("yearly_energy_cu", "Electricity a year", "cu"),
+        Metric("watts", "Power", "W", "What all the equipment draws.", True),
+        Metric("wavelengths", "Wavelengths", "", "In use, summed over the horseshoes.", True),
+        Metric("saving", "Saving against Omnibus", "%", "On equipment plus electricity.", True),
+        Metric("omnibus_equipment_cu", "Equipment of Omnibus", "cu"),
+        Metric("omnibus_yearly_energy_cu", "Electricity of Omnibus a year", "cu"),
+        Metric("boards", "Boards"),
+        Metric("shelves", "Shelves"),
+        Metric("lightpaths_10g", "10G lightpaths"),
+        Metric("lightpaths_100g", "100G lightpaths"),
+        Metric("lightpaths_200g", "200G lightpaths"),
+    ),
+    methods=(
+        Method(
+            "heuristic",
+            "Heuristic",
+            "Reroutes clients board by board, opening and closing lightpaths, and proves a bound.",
+            "optimizers.otn.heuristic",
+            compared=True,
+        ),
+        Method(
+            "exact",
+            "Exact",
+            "Proves the least cost with an integer model that counts like boards and clients.",
+            "optimizers.otn.exact",
+            compared=True,
+        ),
+        Method(
+            "lexicographic",
+            "Lexicographic",
+            "The least equipment cost, then the least power, then the fewest wavelengths.",
+            "optimizers.otn.lexicographic",
+        ),
+        Method(
+            "genetic",
+            "Genetic algorithm",
+            "The publication's search: a gene for each candidate path of each client.",
+            "optimizers.otn.genetic",
+        ),
+        Method(
+            "omnibus",
+            "Omnibus",
+            "Common practice: 100G between all neighbours, doubled where the traffic needs it.",
+            "optimizers.otn.omnibus",
+            compared=True,
+        ),
+    ),
+    objective=_objective,
+    prepare=prepare,
+    check=check,
+)
