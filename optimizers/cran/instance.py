@@ -1,0 +1,56 @@
+"""A hotel-placement input, as the methods and the checker both read it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from optimizers.core.errors import InputError
+from optimizers.core.network import FIBRE_US_PER_KM, Network
+from optimizers.core.problem import Case
+from optimizers.cran.settings import CranSettings
+from optimizers.cran.tables import SITES
+
+# Lengths are summed in floating point, so a route exactly at the limit may seem just over it.
+KM_TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True)
+class Instance:
+    """`rrus` and `can_host` have a value per node."""
+
+    network: Network
+    rrus: tuple[int, ...]
+    can_host: tuple[bool, ...]
+    settings: CranSettings
+
+    @cached_property
+    def sites(self) -> tuple[int, ...]:
+        """The nodes that have RRUs."""
+        return tuple(node for node, count in enumerate(self.rrus) if count)
+
+
+def prepare(case: Case, settings: CranSettings) -> Instance:
+    rows = case.rows(SITES)
+    rrus = tuple(settings.default_rrus if row.rrus is None else row.rrus for row in rows)
+    faults = []
+    if not any(rrus):
+        faults.append(
+            f"{case.place(SITES)}: no node has any RRUs, so there is nothing to serve. Fill in "
+            "the 'rrus' column, or set default_rrus."
+        )
+    if settings.max_km is not None:
+        try:
+            case.network.lengths("max_km")
+        except InputError as error:
+            faults += error.faults
+        case.notes.append(
+            f"The longest route allowed, {settings.max_km:g} km, is "
+            f"{settings.max_km * FIBRE_US_PER_KM:g} µs of fibre latency one way."
+        )
+    if faults:
+        raise InputError(faults)
+    if unstated := sum(row.rrus is None for row in rows):
+        case.notes.append(
+            f"No RRU count is given for {unstated:,} of {len(rows):,} nodes, so each of those has "
+            f"{settings.default_rrus} (default_rrus)."
+        )
+    return Instance(case.network, rrus, tuple(row.can_host for row in rows), settings)
