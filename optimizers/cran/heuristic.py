@@ -18,7 +18,7 @@ def solve(instance: Instance, control: Control) -> Outcome:
         rows, load = [], [0] * len(network.links)
         for site in instance.sites:
             row = {"node": network.nodes[site]}
-            nearest = sorted(hotels, key=hops[site].__getitem__)[:2]
+            nearest = sorted(sorted(hotels), key=hops[site].__getitem__)[:2]
             for role, hotel in zip(("primary", "backup"), nearest, strict=True):
                 at, links = site, []
                 while at != hotel:
