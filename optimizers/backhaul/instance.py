@@ -15,6 +15,8 @@ from optimizers.core.problem import Case
 HOURS_A_YEAR = 8760
 # Rates and lengths are sums of decimals, so "at most" allows this much.
 SLACK = 1e-9
+# The search keeps a set of section types in one machine word.
+MOST_TYPES = 60
 
 TECHNOLOGY_TITLES = {
     "wavelength": "Plain wavelength",
@@ -63,6 +65,12 @@ class SectionType:
     @property
     def packet(self) -> bool:
         return "mpls_card" in self.cards or "ce_switch" in self.cards
+
+    def holds(self, gbps: float) -> bool:
+        return gbps <= self.gbps + SLACK
+
+    def spans(self, km: float) -> bool:
+        return km <= self.reach_km + SLACK
 
 
 @dataclass(frozen=True)
@@ -170,6 +178,8 @@ def _catalogue_faults(case: Case, instance: Instance) -> Iterator[str]:
             f"{case.place(SECTION_TYPES)}: no row has an allowed technology "
             f"({', '.join(instance.settings.technologies)}). Add one, or allow more."
         )
+    if len(instance.types) > MOST_TYPES:
+        yield f"{case.place(SECTION_TYPES)}: keep at most {MOST_TYPES} section types."
     for card, port in sorted({(card, kind.port) for kind in instance.types for card in kind.cards}):
         if not instance.ports_on(card, port):
             yield (

@@ -1,0 +1,109 @@
+"""What the exact model and the bound share: a node's equipment, given its sections."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from pyscipopt import Model, Variable, quicksum
+
+from optimizers.backhaul.instance import CARDS, PACKET_CARDS, Instance
+from optimizers.backhaul.plan import Ends, Prices, equipment_needed
+from optimizers.backhaul.reach import most_channels
+
+# A number, a variable or a linear expression.
+Linear: TypeAlias = Any
+# For each side of a node, the count of its sections by type.
+CountedEnds: TypeAlias = tuple[Mapping[int, list[Linear]], ...]
+
+
+@dataclass(frozen=True)
+class NodeVariables:
+    """`units` in service and `bought`, by equipment; `runs` says which packet card is in use."""
+
+    node: int
+    units: dict[str, Variable]
+    bought: dict[str, Variable]
+    runs: dict[str, Variable]
+
+    @property
+    def is_lit(self) -> Linear:
+        return self.units["oadm"] + self.units["roadm"]
+
+    @property
+    def switches_packets(self) -> Linear:
+        return quicksum(self.runs.values())
+
+    def cost(self, prices: Prices) -> Linear:
+        return quicksum(prices.equipment(name) * units for name, units in self.bought.items())
+
+    def values(self, instance: Instance, ends: Ends) -> Iterator[tuple[Variable, float]]:
+        for name, count in equipment_needed(instance, self.node, ends).items():
+            yield self.units[name], count
+            yield self.bought[name], max(0, count - instance.installed[self.node, name])
+            if name in self.runs:
+                yield self.runs[name], 1
+
+
+def equip(model: Model, instance: Instance, node: int, ends: CountedEnds) -> NodeVariables:
+    units, bought = {}, {}
+    for name in instance.equipment:
+        most = most_channels(instance, node) if name in CARDS else 1
+        units[name] = bought[name] = model.addVar(f"{name}[{node}]", "I", ub=most)
+        if installed := instance.installed[node, name]:
+            bought[name] = model.addVar(f"bought_{name}[{node}]", "I")
+            model.addCons(bought[name] >= units[name] - installed, f"buy_{name}[{node}]")
+    runs = {card: model.addVar(f"runs_{card}[{node}]", "B") for card in PACKET_CARDS}
+    held = NodeVariables(node, units, bought, runs)
+    _ports_are_on_cards(model, instance, held, ends)
+    _channels_have_a_multiplexer(model, instance, held, ends)
+    _one_packet_platform(model, instance, held)
+    return held
+
+
+def _ports_are_on_cards(
+    model: Model, instance: Instance, held: NodeVariables, ends: CountedEnds
+) -> None:
+    """Sections on a card's ports of one rate, on one side ≤ such ports a card × cards."""
+    for side, counts in enumerate(ends):
+        for card in CARDS:
+            for port in ("high", "low"):
+                taken = [
+                    count
+                    for number, kind in enumerate(instance.types)
+                    if card in kind.cards and kind.port == port
+                    for count in counts.get(number, ())
+                ]
+                if taken:
+                    model.addCons(
+                        quicksum(taken) <= instance.ports_on(card, port) * held.units[card],
+                        f"ports[{held.node},{side},{card},{port}]",
+                    )
+
+
+def _channels_have_a_multiplexer(
+    model: Model, instance: Instance, held: NodeVariables, ends: CountedEnds
+) -> None:
+    """Sections on one side ≤ an OADM's channels, or with a ROADM, all that the links carry."""
+    most = most_channels(instance, held.node)
+    few = min(most, instance.settings.oadm_channels)
+    # A section without a request is never needed.
+    most = min(most, len(instance.requests))
+    model.addCons(held.is_lit <= 1, f"one_multiplexer[{held.node}]")
+    for side, counts in enumerate(ends):
+        channels = quicksum(count for own in counts.values() for count in own)
+        model.addCons(
+            channels <= few * held.units["oadm"] + most * held.units["roadm"],
+            f"channels[{held.node},{side}]",
+        )
+
+
+def _one_packet_platform(model: Model, instance: Instance, held: NodeVariables) -> None:
+    """A node has MPLS cards, in a router, or Carrier Ethernet switches, which go with OTN."""
+    node, units, runs = held.node, held.units, held.runs
+    model.addCons(held.switches_packets <= held.is_lit, f"one_platform[{node}]")
+    most = min(most_channels(instance, node), len(instance.requests))
+    for card in PACKET_CARDS:
+        model.addCons(units[card] <= most * runs[card], f"runs_{card}_if_held[{node}]")
+        model.addCons(units[card] >= runs[card], f"holds_{card}_if_run[{node}]")
+    model.addCons(units["mpls_router"] >= runs["mpls_card"], f"router[{node}]")
+    model.addCons(units["otn_switch"] >= runs["ce_switch"], f"ethernet_over_otn[{node}]")

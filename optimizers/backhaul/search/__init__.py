@@ -1,0 +1,1 @@
+"""The fast search: its state in arrays, and the compiled moves on it."""
