@@ -10,6 +10,7 @@ import networkx as nx
 import numpy as np
 
 from optimizers.core.routes import Route
+from optimizers.osnr.instance import weighted_graph
 from optimizers.osnr.signals import Signals
 from optimizers.rsa.instance import Demand, Mode
 from optimizers.rsa.reports import Occupancy
@@ -28,7 +29,7 @@ def blocked_rows(signals: Signals, occupancy: Occupancy, psd: float) -> list[dic
     with_room = [row for row in rows if row["reason"] == "not placed"]
     for row in rows:
         demand = demands[row["demand"], row["channel"]]
-        if row["reason"] == "reach":
+        if row["reason"] == "reach" and demand.modes:
             row["detail"] = _beyond_reach(demand, trial.spans_to(demand.target)[demand.source])
         elif row["reason"] == "no route":
             row["reason"] = "reach"
@@ -56,13 +57,8 @@ class _Trial:
         self.instance, self.grid = signals.instance, signals.instance.grid
         allowed = 10 ** (-self.instance.settings.margin_db / 10) / signals.required
         self.spare_noise = np.nan_to_num(allowed - signals.noise(psd), nan=np.inf)
-        self.graph = nx.MultiGraph()
-        self.graph.add_nodes_from(range(len(self.grid.network.nodes)))
-        self.graph.add_weighted_edges_from(
-            (link.source, link.target, spans)
-            for link, spans in zip(self.grid.network.links, self.grid.lengths, strict=True)
-        )
-        self.spans_to = cache(lambda node: nx.single_source_dijkstra_path_length(self.graph, node))
+        graph = weighted_graph(self.grid.network, self.grid.lengths)
+        self.spans_to = cache(lambda node: nx.single_source_dijkstra_path_length(graph, node))
         self.free_starts = cache(self._free_starts)
 
     def explain(self, demand: Demand) -> tuple[str, str]:
@@ -77,8 +73,7 @@ class _Trial:
                     )
                 tried, sound_itself = True, sound_itself or bool(sound.any())
         if not tried:
-            within = "its max_km" if demand.max_km is not None else "a short detour"
-            return "spectrum", f"No route within {within} has enough adjacent slots free."
+            return "spectrum", "Only long detours have enough adjacent slots free."
         victim = "it would push a neighbour" if sound_itself else "its neighbours would push it"
         return "interference", (
             f"Slots are free, but on the shortest routes that have them {victim} below the "

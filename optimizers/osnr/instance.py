@@ -1,15 +1,18 @@
 """The validated question: `rsa`'s, with the fibre's physics and a choice of widths."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 
+import networkx as nx
+
 from catalogs.osnr import PLAUSIBLE
 from optimizers.core.errors import InputError, did_you_mean
+from optimizers.core.network import Network
 from optimizers.core.problem import Case
 from optimizers.core.routes import Route
-from optimizers.osnr.physics import Optics
+from optimizers.osnr.physics import Figures, Optics
 from optimizers.osnr.settings import OsnrSettings
 from optimizers.osnr.tables import BANDWIDTHS, DEMANDS, FIBRE_CONSTANTS, IN_SERVICE
 from optimizers.rsa import instance as rsa
@@ -54,7 +57,7 @@ class Instance:
         slots = self.grid.slots
         return self._with_reach(lambda width: self.optics.noise_at_full_load(width, slots, psd))
 
-    def allowed_noise(self, gbps: float, width: int) -> float:
+    def allowed_noise(self, gbps: Figures, width: Figures) -> Figures:
         return self.optics.allowed_noise(gbps, width, self.settings.margin_db)
 
     def reach(self, gbps: float, width: int, noise_per_span: float) -> int:
@@ -62,6 +65,17 @@ class Instance:
 
     def spans(self, route: Route) -> int:
         return int(sum(self.grid.lengths[link] for link in route.links))
+
+    @cached_property
+    def _beyond_max_km(self) -> list[bool]:
+        network = self.grid.network
+        graph = weighted_graph(network, [link.km or 0.0 for link in network.links])
+        km_from = cache(lambda node: nx.single_source_dijkstra_path_length(graph, node))
+        return [
+            demand.max_km is not None
+            and km_from(demand.source).get(demand.target, 0) > demand.max_km + rsa.REACH_TOLERANCE
+            for demand in self.grid.demands
+        ]
 
     def _with_reach(self, noise_per_span: Callable[[int], float]) -> rsa.Instance:
         noise_of = cache(noise_per_span)
@@ -71,8 +85,20 @@ class Instance:
             widths = [mode.slots for mode in modes]
             return tuple(rsa.Mode(w, self.reach(gbps, w, noise_of(w))) for w in widths)
 
-        demands = [replace(d, modes=limited(d.gbps, d.modes)) for d in self.grid.demands]
+        demands = [
+            replace(demand, modes=() if too_far else limited(demand.gbps, demand.modes))
+            for demand, too_far in zip(self.grid.demands, self._beyond_max_km, strict=True)
+        ]
         return replace(self.grid, demands=tuple(demands))
+
+
+def weighted_graph(network: Network, weights: Sequence[float]) -> nx.MultiGraph:
+    graph = nx.empty_graph(len(network.nodes), nx.MultiGraph)
+    graph.add_weighted_edges_from(
+        (link.source, link.target, weight)
+        for link, weight in zip(network.links, weights, strict=True)
+    )
+    return graph
 
 
 def prepare(case: Case, settings: OsnrSettings) -> Instance:

@@ -84,6 +84,12 @@ class Optics:
         distance, half = slots_apart * self.slot_width, self.bandwidth_ghz(neighbour_slots) / 2
         return np.log((distance + half) / (distance - half)) * self.neighbours_interfere
 
+    def most_cross_terms(self, first_slot: Figures, slots: Figures, band_slots: int) -> Figures:
+        """No neighbours do more over one span: a cross term is ∫ df / f over the neighbour."""
+        centre, nearest = first_slot + slots / 2, (slots + self.guard_band / self.slot_width) / 2
+        below, above = np.maximum(centre, nearest), np.maximum(band_slots - centre, nearest)
+        return np.log(below * above / nearest**2) * self.neighbours_interfere
+
     def noise_share(self, ase: Figures, kerr_terms: Figures, psd: Figures) -> Figures:
         """1/SNR, (4.4), from the summed ASE densities and the summed self and cross terms."""
         return ase / psd + self.kerr_strength * psd**2 * kerr_terms
@@ -109,6 +115,12 @@ class Optics:
         """
         ase, kerr_terms = self.ase_per_span(self.centre_thz(0, slots)), self.self_term(slots)
         return self.noise_share(ase, kerr_terms, psd or self.quietest_psd(ase, kerr_terms))
+
+    def most_noise(self, slots: Figures, band_slots: int, psd: float) -> Figures:
+        """One span's 1/SNR that no place in the band and no neighbours can exceed."""
+        crowd = self.most_cross_terms((band_slots - slots) / 2, slots, band_slots)
+        ase = self.ase_per_span(self.centre_thz(band_slots, 0))
+        return self.noise_share(ase, self.self_term(slots) + crowd, psd)
 
     def full_load(self, slots: int, band_slots: int) -> tuple[float, float]:
         """One span's ASE and Kerr terms for the middle channel of a band filled with its like."""

@@ -1,0 +1,174 @@
+"""The most throughput, then the best worst margin at that throughput."""
+
+import math
+from dataclasses import replace
+from functools import partial
+
+from optimizers.core.control import Control, side_by_side
+from optimizers.core.result import Outcome, Stage, Status
+from optimizers.core.scip import optimize
+from optimizers.osnr.annealing import Annealer, Cooling
+from optimizers.osnr.bound import outcome_of, relax
+from optimizers.osnr.enumeration import TooLarge, every_candidate
+from optimizers.osnr.exact import made_sound, prove_throughput
+from optimizers.osnr.heuristic import THREADS, most_throughput
+from optimizers.osnr.instance import Instance
+from optimizers.osnr.layout import Layout, Snapshot
+from optimizers.osnr.model import OutOfTime, SpectrumModel
+from optimizers.osnr.options import in_every_useful_width, including
+from optimizers.osnr.physics import decibels
+from optimizers.osnr.plan import Plan
+from optimizers.osnr.power import power_range
+from optimizers.rsa.candidates import Candidates, choose_candidates
+from optimizers.rsa.capacity_lp import Relaxation, throughput_bound
+
+# A worst margin this close to its bound is proved.
+PROVED_WITHIN_DB = 0.001
+_LEAST_STEP_DB = 0.01
+_MOVES_PER_DEMAND, _LEAST_MOVES, _WARM = 400, 4000, 0.12
+
+
+def solve(instance: Instance, control: Control) -> Outcome:
+    candidates, notes = None, []
+    try:
+        candidates = every_candidate(instance)
+    except TooLarge:
+        notes.append("The input is too large for the exact model, so both stages were searched.")
+    relaxation = relax(instance, control.share(0.2))
+    plan = most_throughput(instance, relaxation, control.share(0.3 if candidates else 0.55))
+    bound = relaxation.bound
+    if candidates:
+        plan, bound = prove_throughput(plan, bound, candidates, control.share(0.5))
+    first_seconds = control.elapsed
+
+    control.report("Raising the worst margin")
+    margins = _MarginStage(plan, relaxation, candidates, control.share(0.2))
+    margins.tighten_bound(control.share(0.25))
+    margins.search(control.share(0.4 if candidates else 0.95))
+    if candidates:
+        margins.prove(control)
+    plan = margins.plan()
+    stages = (
+        Stage("Throughput (Gb/s)", plan.gbps, bound, _status(plan.gbps >= bound), first_seconds),
+        margins.stage(control.elapsed - first_seconds),
+    )
+    return outcome_of(plan, relaxation, bound=bound, stages=stages, notes=notes)
+
+
+def _status(proved: bool) -> Status:
+    return "optimal" if proved else "feasible"
+
+
+class _MarginStage:
+    """`spare_db` and `most_db` are the best plan's worst margin and its bound, both counted from
+    the margin that the settings already ask for."""
+
+    def __init__(
+        self, plan: Plan, relaxation: Relaxation, every: Candidates | None, control: Control
+    ) -> None:
+        self._instance = instance = plan.instance
+        self._gbps, self._powers = plan.gbps * (1 - 1e-12), power_range(instance)
+        if every is None:
+            routes = choose_candidates(instance.interference_free, relaxation, control)
+            every = including(in_every_useful_width(instance, routes, None), plan.lightpaths)
+        self._annealers = [
+            Annealer(
+                Layout(instance, every, plan.psd),
+                self._powers,
+                relaxation.prices,
+                (control.seed, n),
+            )
+            for n in range(THREADS)
+        ]
+        self._layout = self._annealers[0].layout
+        self._best = self._layout.snapshot_of(plan)
+        self._layout.restore(self._best)
+        self.spare_db = float(decibels(self._layout.worst_headroom()))
+        self._consider(self._best)
+        self.most_db = math.inf
+
+    @property
+    def is_proved(self) -> bool:
+        return self.spare_db >= self.most_db - PROVED_WITHIN_DB
+
+    def plan(self) -> Plan:
+        return self._layout.plan(self._best)
+
+    def stage(self, seconds: float) -> Stage:
+        asked = self._instance.settings.margin_db
+        value, bound = (
+            round(asked + figure, 4) if math.isfinite(figure) else None
+            for figure in (self.spare_db, self.spare_db if self.is_proved else self.most_db)
+        )
+        return Stage("Worst margin (dB)", value, bound, _status(self.is_proved), seconds)
+
+    def tighten_bound(self, control: Control) -> None:
+        """Bisect for the least margin at which the link-capacity LP carries too little."""
+        instance, settings = self._instance, self._instance.settings
+        self._layout.clear()
+        if (kept := self._layout.noise_terms())[0].size:  # they can only lose by new neighbours
+            self._layout.set_power(self._powers.clip(instance.optics.safest_psd(*kept)))
+            self.most_db = decibels(self._layout.worst_headroom())
+        low, step = self.spare_db, 1.0
+        while self.most_db - low > _LEAST_STEP_DB and low < 100 and not control.should_stop:
+            trial = min(low + step, (low + self.most_db) / 2)
+            stricter = settings.model_copy(update={"margin_db": settings.margin_db + trial})
+            relaxed = replace(instance, settings=stricter).interference_free
+            if throughput_bound(relaxed, control).bound < self._gbps:
+                self.most_db = trial
+            else:
+                low, step = trial, 2 * step
+
+    def search(self, control: Control) -> None:
+        """Ask the annealers for the same throughput at more margin; halve the step if they fail."""
+        iterations = self._instance.settings.iterations
+        moves = max(_LEAST_MOVES, _MOVES_PER_DEMAND * len(self._annealers[0].movable))
+        cooling = Cooling(min(moves, iterations or moves), iterations is None, _WARM)
+        step = min(1.0, (self.most_db - self.spare_db) / 2)
+        while not (self.is_proved or control.should_stop) and step >= _LEAST_STEP_DB:
+            before = self.spare_db
+            for annealer in self._annealers:
+                annealer.layout.set_power(self._best.psd, 10 ** ((before + step) / 10))
+            found = side_by_side(
+                [
+                    partial(annealer.cool, self._best, cooling, control, self._carries_enough)
+                    for annealer in self._annealers
+                ]
+            )
+            for snapshot in found:
+                self._consider(snapshot)
+            if self.spare_db < before + step - PROVED_WITHIN_DB:
+                step /= 2
+            step = min(step, self.most_db - self.spare_db)
+
+    def prove(self, control: Control) -> None:
+        """Dinkelbach's method: 1/headroom is z/u, so minimise z − u/headroom until it is 0."""
+        while not self.is_proved and math.isfinite(self.most_db):
+            headroom, before = 10 ** (self.spare_db / 10), self.spare_db
+            try:
+                headrooms = headroom, 10 ** (self.most_db / 10)
+                model = SpectrumModel(self._layout, self._powers, self._best, control, headrooms)
+            except OutOfTime:
+                return
+            model.scip.addCons(model.throughput >= self._gbps, "keep_throughput")
+            model.scip.setObjective(headroom * model.z - model.u, "minimize")
+            model.offer_start()
+            answer = optimize(model.scip, control)
+            if answer.value is not None:
+                self._consider(model.best_found())
+            if answer.bound is not None and answer.bound > -model.least_u:
+                gain = -decibels(1 + min(answer.bound, 0.0) / model.least_u)
+                self.most_db = min(self.most_db, before + gain)
+            if answer.status != "optimal" or self.spare_db <= before:
+                return
+
+    def _carries_enough(self, snapshot: Snapshot) -> bool:
+        return snapshot.gbps >= self._gbps
+
+    def _consider(self, snapshot: Snapshot) -> None:
+        layout = self._layout
+        layout.set_power(snapshot.psd, 1.0)
+        sound = made_sound(layout, snapshot, self._powers)
+        spare_db = decibels(layout.worst_headroom())
+        if sound and self._carries_enough(sound) and spare_db > self.spare_db:
+            self._best, self.spare_db = sound, float(spare_db)
