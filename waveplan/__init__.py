@@ -1,10 +1,36 @@
-"""Waveplan: checked plans with proved gaps for optical and 5G transport networks."""
+"""Waveplan: checked plans with proved gaps for optical and 5G transport networks.
+
+The names in `__all__` are the public interface; the submodules are not.
+"""
 
 from optimizers.core.errors import InputError
+from optimizers.core.result import Stage, Verdict
 from waveplan.api import check, solve
 from waveplan.inputs import Inputs
 from waveplan.intake import Upload, load
 from waveplan.results import Result
+from waveplan.sharing import export_bundle, import_bundle, open_run, write_report
+from waveplan.sweeps import Sweep, sweep
 from waveplan.version import VERSION as __version__
+from waveplan.whatif.differences import Difference, compare
 
-__all__ = ["InputError", "Inputs", "Result", "Upload", "__version__", "check", "load", "solve"]
+__all__ = [
+    "Difference",
+    "InputError",
+    "Inputs",
+    "Result",
+    "Stage",
+    "Sweep",
+    "Upload",
+    "Verdict",
+    "__version__",
+    "check",
+    "compare",
+    "export_bundle",
+    "import_bundle",
+    "load",
+    "open_run",
+    "solve",
+    "sweep",
+    "write_report",
+]

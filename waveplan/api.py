@@ -4,13 +4,15 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from optimizers.core.control import Control
-from optimizers.core.result import Verdict
+from optimizers.core.errors import Infeasible
+from optimizers.core.result import Solution, Verdict
 from optimizers.core.solving import Solve, check_plan
 from optimizers.registry import get_problem
 from waveplan.inputs import Inputs
 from waveplan.intake import Source, bind, load, read_plan
 from waveplan.results import Result
-from waveplan.settings import make_settings
+from waveplan.settings import check_effort, make_settings
+from waveplan.whatif.edits import apply_edits, split_edits, with_catalogues
 
 DEFAULT_TIME_LIMIT = 30.0
 
@@ -24,21 +26,30 @@ def solve(
     seed: int = 0,
     **settings: Any,
 ) -> Result:
-    """Solve in this process, and return the checked plan."""
-    loaded = as_inputs(inputs, problem)
-    solution = set_up(problem, loaded, method, settings, time_limit, seed).run()
-    return Result(**vars(solution), inputs=loaded)
+    """Solve in this process, and return the checked plan.
+
+    Beside the problem's settings, `traffic_scale` and catalogue figures (`table.row.column`) can
+    be set. Bad input raises `InputError`; an infeasible one is a result like any other.
+    """
+    loaded, settings = edited(problem, inputs, settings)
+    return as_result(set_up(problem, loaded, method, settings, time_limit, seed).run(), loaded)
 
 
 def check(
-    problem: str, inputs: Source | Sequence[Source], plan: Source, **settings: Any
+    problem: str,
+    inputs: Source | Sequence[Source],
+    plan: Source | Sequence[Source],
+    **settings: Any,
 ) -> Verdict:
-    """What a plan violates, and what it costs."""
-    definition, loaded = get_problem(problem), as_inputs(inputs, problem)
-    instance = definition.prepare(
-        bind(definition, loaded), make_settings(definition, loaded.settings | settings)
-    )
-    return check_plan(definition, instance, read_plan(definition, plan))
+    """What a plan violates and what it costs. `plan` is a folder, files or DataFrames by name."""
+    definition = get_problem(problem)
+    loaded, settings = edited(problem, inputs, settings)
+    case, chosen = bind(definition, loaded), make_settings(definition, settings)
+    tables = read_plan(definition, *_several(plan))
+    try:
+        return check_plan(definition, definition.prepare(case, chosen), tables)
+    except Infeasible as cause:
+        return Verdict([f"No plan can be valid: {cause}"])
 
 
 def set_up(
@@ -50,14 +61,28 @@ def set_up(
     seed: int,
 ) -> Solve:
     definition = get_problem(problem)
-    control = Control(time_limit, seed)
-    chosen = make_settings(definition, inputs.settings | dict(settings))
+    check_effort(time_limit, seed)
+    control = Control(float(time_limit), seed)
+    chosen = make_settings(definition, settings)
     return Solve(definition, bind(definition, inputs), chosen, definition.method(method), control)
 
 
+def as_result(solution: Solution, inputs: Inputs) -> Result:
+    return Result(**vars(solution), inputs=inputs)
+
+
 def as_inputs(inputs: Source | Sequence[Source], problem: str) -> Inputs:
-    if isinstance(inputs, Inputs):
-        return inputs
-    if isinstance(inputs, Sequence) and not isinstance(inputs, str):
-        return load(*inputs, problem=problem)
-    return load(inputs, problem=problem)
+    return inputs if isinstance(inputs, Inputs) else load(*_several(inputs), problem=problem)
+
+
+def _several(sources: Source | Sequence[Source]) -> Sequence[Source]:
+    return sources if isinstance(sources, Sequence) and not isinstance(sources, str) else [sources]
+
+
+def edited(
+    problem: str, inputs: Source | Sequence[Source], given: Mapping[str, Any]
+) -> tuple[Inputs, dict[str, Any]]:
+    """The inputs with their catalogues and any edits among `given`, and the settings left."""
+    definition, loaded = get_problem(problem), as_inputs(inputs, problem)
+    edits, settings = split_edits(loaded.settings | dict(given))
+    return apply_edits(definition, with_catalogues(definition, loaded), edits), settings

@@ -1,5 +1,7 @@
 """Settings as planners type them, validated for one problem."""
 
+import math
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,6 +11,8 @@ from catalogs.schema import FieldSpec, fields_of
 from optimizers.core.errors import InputError, did_you_mean
 from optimizers.core.problem import Problem, Settings
 from optimizers.core.tables import describe_fault
+
+MOST_SEED = 2**31 - 1
 
 
 def make_settings(problem: Problem[Any, Any], given: Mapping[str, Any]) -> Settings:
@@ -31,13 +35,20 @@ def make_settings(problem: Problem[Any, Any], given: Mapping[str, Any]) -> Setti
     return settings
 
 
+def check_effort(time_limit: float, seed: int) -> None:
+    if not 0 < time_limit < math.inf:
+        raise InputError(f"The time limit is {time_limit}; give a number of seconds above 0.")
+    if not 0 <= seed <= MOST_SEED:
+        raise InputError(f"The seed is {seed}; give a whole number from 0 to {MOST_SEED}.")
+
+
 def _as_typed(spec: FieldSpec, value: Any) -> Any:
     if not isinstance(value, str):
         return value
     if spec.nullable and value.strip().lower() in ("", "none", "null"):
         return None
     if spec.many:
-        return tuple(part.strip() for part in value.split(",") if part.strip())
+        return tuple(part.strip() for part in re.split("[,+]", value) if part.strip())
     if spec.kind is int:
         try:
             return int(value) if value.isdigit() else float(value)  # so that 1e6 is an integer

@@ -44,6 +44,7 @@ class Solve:
     method: Method
     control: Control
     instance: Any = None
+    answered: bool = False
 
     def run(self) -> Solution:
         self.control.sense = self.problem.objective(self.settings).sense
@@ -53,6 +54,7 @@ class Solve:
                 outcome = self.method.load()(self.instance, self.control)
             except Infeasible as cause:
                 return self.without_plan("infeasible", str(cause))
+        self.answered = True
         return self._judge(outcome)
 
     def abandon(self, reason: str) -> Solution:

@@ -1,0 +1,73 @@
+"""Puts charts, maps and tables on the page."""
+
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from dashboard.deck_map import deck, map_colours
+from dashboard.text import plain
+from waveplan.views.layout import layout_of
+from waveplan.views.map_layers import legend_html
+from waveplan.views.network_map import NetworkMap
+from waveplan.views.parts import Drawing
+
+_TALLEST_TABLE = 460
+_ROW_PIXELS = 33
+
+
+def show(drawing: Drawing, key: str, map_width: int = 560) -> None:
+    if isinstance(drawing, NetworkMap):
+        show_map(drawing, key, width=map_width)
+    elif isinstance(drawing, pd.DataFrame):
+        show_table(drawing, key)
+    elif isinstance(drawing, str):
+        st.info(plain(drawing))
+    else:
+        show_chart(drawing, key)
+
+
+def show_chart(figure: go.Figure, key: str, **options: Any) -> Any:
+    config = {"displaylogo": False, "modeBarButtonsToRemove": ["select2d", "lasso2d"]}
+    return st.plotly_chart(figure, key=key, config=config, **options)
+
+
+def show_table(frame: pd.DataFrame, key: str | None = None, **options: Any) -> Any:
+    numbers = frame.select_dtypes("number")
+    # Years and ids read badly with a thousands separator; large amounts read badly without.
+    formats = {
+        name: st.column_config.NumberColumn(format="localized")
+        for name, cells in numbers.items()
+        if len(cells) and cells.abs().fillna(0).max() >= 10_000
+    }
+    tall = (len(frame) + 1) * _ROW_PIXELS > _TALLEST_TABLE
+    return st.dataframe(
+        frame,
+        key=key,
+        hide_index=True,
+        placeholder="–",
+        height=_TALLEST_TABLE if tall else "content",
+        column_config=formats,
+        **options,
+    )
+
+
+def show_map(picture: NetworkMap, key: str, height: int = 520, width: int = 560) -> None:
+    """`width` is the least that the map can count on: the browser does not tell."""
+    dark = st.context.theme.type == "dark"
+    frame = "map-" + "".join(letter if letter.isalnum() else "-" for letter in key)
+    with st.container(gap="xsmall"):
+        canvas = st.container(key=frame)
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            st.html(
+                f"<style>.st-key-{frame} {{background:{map_colours(dark)['sea']};"
+                "border-radius:.6rem}</style>" + legend_html(picture)
+            )
+            tiles = layout_of(picture.inputs).geographic and st.toggle(
+                "Street map",
+                key=f"{key}-tiles",
+                help="Loads map tiles from CARTO over the internet, which shows CARTO the area "
+                "that you are looking at. Off, the map makes no outside request.",
+            )
+        canvas.pydeck_chart(deck(picture, width, height, dark, tiles), height=height)

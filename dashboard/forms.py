@@ -1,0 +1,101 @@
+"""Forms made from a problem's declarations."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import streamlit as st
+
+from catalogs.schema import FieldSpec, fields_of
+from dashboard.text import plain
+from optimizers.core.network import FIBRE_US_PER_KM
+from optimizers.core.problem import Problem
+from waveplan.views.wording import labelled
+
+_PER_ROW = 4
+
+
+def settings_form(problem: Problem[Any, Any], start: Mapping[str, Any]) -> dict[str, Any]:
+    """A widget per setting, starting from `start` where it has a value."""
+    specs = list(fields_of(problem.settings).values())
+    values = _widgets(problem.name, [spec for spec in specs if not spec.advanced], start)
+    with st.expander("More settings"):
+        values |= _widgets(problem.name, [spec for spec in specs if spec.advanced], start)
+    return values
+
+
+def methods_form(problem: Problem[Any, Any], start: Sequence[str], key: str) -> list[str]:
+    chosen = []
+    with st.container(horizontal=True, gap="medium"):
+        for method in problem.methods:
+            ticked = method.name in start
+            name = f"{key}-{problem.name}-{method.name}-{ticked}"
+            if st.checkbox(method.title, ticked, key=name, help=plain(method.help)):
+                chosen.append(method.name)
+    return chosen
+
+
+def usual_methods(problem: Problem[Any, Any]) -> list[str]:
+    """The methods to compare, the default first so that there is soon a plan to look at."""
+    names = [method.name for method in problem.methods if method.compared]
+    return sorted(names, key=lambda name: name != problem.default_method) or [
+        problem.default_method
+    ]
+
+
+def _widgets(problem: str, specs: Sequence[FieldSpec], start: Mapping[str, Any]) -> dict[str, Any]:
+    values = {}
+    for first in range(0, len(specs), _PER_ROW):
+        for column, spec in zip(st.columns(_PER_ROW), specs[first:], strict=False):
+            initial = start.get(spec.name, spec.default)
+            with column:
+                # With the starting value in its key, a widget follows a newly chosen sample.
+                values[spec.name] = _widget(spec, initial, f"{problem}-{spec.name}-{initial}")
+    return values
+
+
+def _widget(spec: FieldSpec, initial: Any, key: str) -> Any:
+    label = plain(labelled(f"{spec.title} {spec.symbol}".strip(), spec.unit))
+    label += " :gray-badge[assumed]" if spec.assumed else ""
+    assumed = " The default is assumed: no source gives it." if spec.assumed else ""
+    common: dict[str, Any] = {"key": key, "help": f"{plain(spec.help + assumed)} `{spec.name}`"}
+    if spec.many and spec.choices:
+        return st.multiselect(label, spec.choices, initial, format_func=_in_words, **common)
+    if spec.kind is bool and not spec.nullable:
+        options = [False, True]
+        return st.selectbox(label, options, int(initial), format_func=_in_words, **common)
+    if spec.kind in (None, bool):
+        choices = [*([None] if spec.nullable else []), *(spec.choices or (False, True))]
+        return st.selectbox(label, choices, choices.index(initial), format_func=_in_words, **common)
+    if spec.kind in (int, float) and not spec.choices and not spec.many:
+        return _number(spec, label, initial, common)
+    text = ",".join(map(str, initial or ())) if spec.many else "" if initial is None else initial
+    return st.text_input(
+        label, str(text), placeholder=" or ".join(map(str, spec.choices)), **common
+    )
+
+
+def _number(spec: FieldSpec, label: str, initial: Any, common: dict[str, Any]) -> Any:
+    kind = int if spec.kind is int else float
+    # Only a widget that starts empty may be emptied, so an optional value goes in by its key.
+    if spec.nullable and initial is not None:
+        st.session_state.setdefault(common["key"], kind(initial))
+    small = kind is float and (spec.maximum or 2) <= 1
+    value = st.number_input(
+        label,
+        None if spec.minimum is None else kind(spec.minimum),
+        None if spec.maximum is None else kind(spec.maximum),
+        None if spec.nullable else kind(initial),
+        step=0.05 if small else kind(1),
+        format="%d" if kind is int else "%.10g",
+        placeholder="not set",
+        **common,
+    )
+    if spec.name == "max_km" and value:
+        st.caption(f"{value * FIBRE_US_PER_KM:,.0f} µs of fibre latency, one way")
+    return value
+
+
+def _in_words(choice: Any) -> str:
+    if choice is None or isinstance(choice, bool):
+        return {None: "not set", True: "yes", False: "no"}[choice]
+    return str(choice).replace("_", " ")

@@ -1,0 +1,69 @@
+"""A problem's page: inputs, settings, methods, Solve."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from dashboard.forms import methods_form, settings_form, usual_methods
+from dashboard.inputs import choose_inputs
+from dashboard.launching import Question, show_studies, show_sweep_form, time_limit_input
+from dashboard.service import service
+from dashboard.text import plain, show_title
+from optimizers.registry import get_problem
+from waveplan.api import DEFAULT_TIME_LIMIT
+from waveplan.settings import MOST_SEED
+
+
+def show(name: str) -> None:
+    problem, store = get_problem(name), service().store
+    earlier = store.run(st.query_params.get("from", ""))
+    earlier = earlier if earlier and earlier.problem == name else None
+    show_title(problem.title, problem.question)
+
+    st.header("1. Network and traffic", anchor=False)
+    inputs = choose_inputs(problem, store.inputs(earlier.inputs) if earlier else None)
+
+    st.header("2. Settings", anchor=False)
+    start = earlier.settings if earlier else inputs.settings if inputs else {}
+    settings = settings_form(problem, start)
+
+    st.header("3. Solve", anchor=False)
+    if inputs is None:
+        st.info("Once the network and its traffic are read, you can solve here.")
+        return
+    title = inputs.name or problem.title
+    question = Question(problem, inputs, settings, title, earlier.seed if earlier else 0)
+    tabs = ["Compare methods", "Sweep a setting", "Studies from the publication"]
+    compare, sweep, studies = st.tabs(tabs, key=f"solve-{name}", on_change="rerun")
+    if compare.open:
+        with compare:
+            batches = store.batches_with(earlier.id) if earlier else []
+            methods = [run.method for run in batches[0].runs] if batches else usual_methods(problem)
+            _compare(question, methods, earlier.time_limit if earlier else DEFAULT_TIME_LIMIT)
+    if sweep.open:
+        with sweep:
+            show_sweep_form(question)
+    if studies.open:
+        with studies:
+            show_studies(question)
+    st.caption(f"Model after {plain(problem.publication)}")
+
+
+def _compare(question: Question, methods: list[str], time_limit: float) -> None:
+    problem = question.problem
+    chosen = methods_form(problem, methods, "compare")
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        name = st.text_input("Name this run", placeholder=question.name, max_chars=200, width=340)
+        seconds = time_limit_input(time_limit, f"seconds-{problem.name}")
+        seed = st.number_input(
+            "Seed",
+            0,
+            MOST_SEED,
+            question.seed,
+            help="Another seed searches differently.",
+            width=140,
+        )
+        clicked = st.button("Solve", type="primary", icon=":material/play_arrow:", width=160)
+    if clicked:
+        asked = replace(question, name=name.strip() or question.name, seed=seed)
+        asked.launch(sorted(chosen, key=lambda each: each != problem.default_method), seconds)

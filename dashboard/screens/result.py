@@ -1,0 +1,194 @@
+"""A comparison's page, at `/result?id=` its id, or `/result?run=` the id of one of its runs."""
+
+from dataclasses import replace
+from functools import partial
+
+import streamlit as st
+
+from dashboard.batch_actions import ask_name, show_bundle_download, show_share, when
+from dashboard.live import show_progress
+from dashboard.navigation import batch_link, page, show_missing
+from dashboard.result_tabs import assumptions, methods, own_plan, plan, tables, what_if
+from dashboard.result_tabs.shown import Shown
+from dashboard.service import service
+from dashboard.text import bullets, plain, show_title
+from optimizers.registry import get_problem
+from waveplan.exports.plan_files import file_name, plan_workbook, plan_zip
+from waveplan.exports.report import report_html
+from waveplan.intake.cells import csv_bytes
+from waveplan.results import Result
+from waveplan.runs.records import Batch, Run
+from waveplan.views.style import method_title
+from waveplan.views.sweep_charts import key_label
+from waveplan.views.wording import STATUS_LABELS, amount, best_of, headlines, status_sentence
+
+_TABS = {
+    "Plan": plan.show,
+    "Methods and proof": methods.show,
+    "Tables": tables.show,
+    "What if": what_if.show,
+    "Check my plan": own_plan.show,
+    "Inputs and assumptions": assumptions.show,
+}
+_WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+
+
+def show() -> None:
+    store = service().store
+    asked = store.run(st.query_params.get("run", ""))
+    batches = (
+        store.batches_with(asked.id) if asked else [store.batch(st.query_params.get("id", ""))]
+    )
+    whole = next(iter(batches), None)
+    if whole is None or (whole.kind == "sweep" and not asked):
+        show_missing("result")
+        return
+    batch = _at_point(whole, asked) if asked and whole.kind == "sweep" else whole
+    heading = st.container(horizontal=True, vertical_alignment="center")
+    with heading:
+        with st.container():
+            show_title(batch.name, f"{get_problem(batch.problem).title} · {when(batch)}")
+        actions = st.container(horizontal=True, width="content", gap="xsmall")
+    if not batch.finished:
+        show_progress(batch)
+    results = {run.id: service().result(run) for run in batch.runs if run.finished}
+    shown = None
+    if results:
+        run = _choose_run(batch, results, asked)
+        shown = Shown(whole, batch.name, run, results[run.id], list(results.values()))
+    with actions:
+        _show_actions(whole, asked or batch.runs[0], shown)
+    if shown is None:
+        return
+    _show_verdict(shown.result)
+    if before := store.run(st.query_params.get("before", "")):
+        st.page_link(
+            page("compare"),
+            label="See what changed from the plan before",
+            icon=":material/compare_arrows:",
+            query_params={"before": before.id, "after": shown.run.id},
+        )
+    names = list(_TABS) if shown.result.checked else ["Inputs and assumptions", "What if"]
+    for name, tab in zip(
+        names, st.tabs(names, key=f"tabs-{len(names)}", on_change="rerun"), strict=True
+    ):
+        if tab.open:
+            with tab:
+                _TABS[name](shown)
+
+
+def _at_point(sweep: Batch, run: Run) -> Batch:
+    """The methods of a sweep at the same point as this run, as a comparison of their own."""
+    members = list(zip(sweep.runs, sweep.points, strict=True))
+    point = next((point for member, point in members if member.id == run.id), {})
+    runs = {member.method: member for member, other in members if other == point} | {
+        run.method: run
+    }
+    values = ", ".join(f"{key_label(sweep.problem, k)} {amount(v)}" for k, v in point.items())
+    return replace(sweep, name=values or sweep.name, runs=tuple(runs.values()))
+
+
+def _choose_run(batch: Batch, results: dict[str, Result], asked: Run | None) -> Run:
+    best = best_of(list(results.values()))
+    start = next(run_id for run_id, result in results.items() if result is best)
+    start = asked.id if asked and asked.id in results else start
+    chosen = start
+    if len(results) > 1:
+        chosen = st.segmented_control(
+            "Plan shown",
+            list(results),
+            default=start,
+            required=True,
+            format_func=lambda run_id: method_title(results[run_id]),
+            key=f"shown-{batch.runs[0].id}",
+            label_visibility="collapsed",
+        )
+    return next(run for run in batch.runs if run.id == chosen)
+
+
+def _show_actions(whole: Batch, run: Run, shown: Shown | None) -> None:
+    run = shown.run if shown else run
+    if whole.kind == "sweep":
+        target, query = batch_link(whole)
+        st.page_link(
+            target, label="Back to the sweep", icon=":material/arrow_back:", query_params=query
+        )
+    elif st.button("Rename", icon=":material/edit:"):
+        ask_name(whole)
+    if st.button("Change and run again", icon=":material/tune:"):
+        st.switch_page(page(run.problem), query_params={"from": run.id})
+    show_share({"run": run.id})
+    if shown:
+        with st.popover("Download", icon=":material/download:", type="primary"):
+            _show_downloads(shown)
+
+
+def _show_downloads(shown: Shown) -> None:
+    result = shown.result
+    stem = f"{shown.name} {result.method}"
+
+    def report() -> str:
+        return report_html(result, shown.compared, shown.name)
+
+    files = [
+        (f"{name}.csv", partial(csv_bytes, frame), f"{name}.csv", "text/csv", "table")
+        for name, frame in result.tables.items()
+    ]
+    whole = [
+        (
+            "Plan and inputs (zip)",
+            partial(plan_zip, result),
+            file_name(stem, ".zip"),
+            "application/zip",
+            "folder_zip",
+        ),
+        (
+            "Workbook (xlsx)",
+            partial(plan_workbook, result),
+            file_name(stem, ".xlsx"),
+            _WORKBOOK,
+            "table_view",
+        ),
+        (
+            "Report that opens offline (HTML)",
+            report,
+            file_name(stem, ".html"),
+            "text/html",
+            "article",
+        ),
+    ]
+    with st.container(gap=None):
+        for label, make, name, mime, icon in [*files, *whole]:
+            st.download_button(
+                plain(label),
+                make,
+                name,
+                mime,
+                on_click="ignore",
+                type="tertiary",
+                icon=f":material/{icon}:",
+            )
+        show_bundle_download(shown.batch)
+
+
+def _show_verdict(result: Result) -> None:
+    if result.checked:
+        figures = headlines(result)
+        with st.container(horizontal=True):
+            for figure in figures:
+                st.metric(
+                    plain(figure.title),
+                    plain(figure.text),
+                    help=plain(figure.help) or None,
+                    border=True,
+                    height="stretch",
+                )
+    sentence = f"**{STATUS_LABELS[result.status]}.** {plain(status_sentence(result))}"
+    if result.status == "optimal":
+        st.success(sentence, icon=":material/verified:")
+    elif result.status == "feasible":
+        st.info(sentence, icon=":material/check_circle:")
+    else:
+        st.warning(sentence, icon=":material/warning:")
+    if result.violations:
+        st.error(bullets(result.violations))

@@ -1,0 +1,69 @@
+"""The one store and dispatcher that all of a server's pages share."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+from optimizers.core.errors import InputError
+from waveplan.results import Result
+from waveplan.runs.dispatcher import Dispatcher
+from waveplan.runs.records import Batch, BatchKind, Request, Run
+from waveplan.runs.store import Store
+from waveplan.serving import ServerOptions
+
+
+class Service:
+    def __init__(self, options: ServerOptions) -> None:
+        self.options = options
+        self.store = Store()
+        self._dispatcher = Dispatcher(self.store, options.scheduler, options.workers)
+        self._dispatcher.run_in_background()
+        self._results = lru_cache(maxsize=128)(self._read_result)
+
+    def submit(
+        self, kind: BatchKind, name: str, requests: Sequence[Request], study: str = ""
+    ) -> Batch:
+        self._hold_time_limit(requests[0].time_limit)
+        limit = self.options.max_queued
+        return self.store.submit(kind, name, requests, study=study, queue_limit=limit)
+
+    def resume(self, batch: Batch) -> None:
+        self._hold_time_limit(batch.runs[0].time_limit)
+        self.store.resume(batch, self.options.max_queued)
+
+    def result(self, run: Run) -> Result:
+        """A finished run's result, which never changes."""
+        return self._results(run.id)
+
+    def close(self) -> None:
+        self._dispatcher.close()
+
+    def _read_result(self, run_id: str) -> Result:
+        run = self.store.run(run_id)
+        if run is None:
+            raise InputError("This run has been deleted.")
+        return self.store.result(run)
+
+    def _hold_time_limit(self, seconds: float) -> None:
+        if seconds > self.options.max_time_limit:
+            raise InputError(
+                f"The time limit is {seconds:g} s, and this server allows "
+                f"{self.options.max_time_limit:g} s at most. Lower it."
+            )
+
+
+_running: list[Service] = []
+
+
+def start(options: ServerOptions) -> Service:
+    stop()
+    _running.append(Service(options))
+    return _running[0]
+
+
+def stop() -> None:
+    while _running:
+        _running.pop().close()
+
+
+def service() -> Service:
+    return _running[0] if _running else start(ServerOptions())

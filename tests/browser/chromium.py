@@ -1,0 +1,66 @@
+"""Drives Chromium as a planner would."""
+
+import os
+import shutil
+from contextlib import contextmanager
+from urllib.parse import urlsplit
+
+from playwright.sync_api import expect, sync_playwright
+
+from tests.servers import PATIENCE
+
+FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+
+
+def find_chromium():
+    names = ("chromium", "chromium-browser", "google-chrome")
+    return os.environ.get("WAVEPLAN_CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
+
+
+@contextmanager
+def chromium():
+    expect.set_options(timeout=PATIENCE * 1000)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=find_chromium(), args=FLAGS)
+
+
+def open_window(browser, outside, width=1440, height=1000, **options):
+    """A page with cookies of its own. Requests that leave loopback are blocked and listed."""
+    context = browser.new_context(viewport={"width": width, "height": height}, **options)
+    context.set_default_timeout(PATIENCE * 1000)
+
+    def is_outside(url):
+        return url.startswith(("http", "ws")) and urlsplit(url).hostname != "127.0.0.1"
+
+    def block(route):
+        outside.append(route.request.url)
+        route.abort()
+
+    context.route(is_outside, block)
+    return context.new_page()
+
+
+def settle(page):
+    """Wait until Streamlit has finished drawing, and check that nothing broke."""
+    page.get_by_test_id("stMainBlockContainer").get_by_test_id("stElementContainer").first.wait_for(
+        state="attached"
+    )
+    page.wait_for_timeout(300)
+    expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
+    expect(page.get_by_test_id("stSkeleton")).to_have_count(0)
+    assert page.get_by_test_id("stException").count() == 0, page.inner_text("body")
+
+
+def upload(page, label, files):
+    """`files` maps names to their text."""
+    zone = page.get_by_test_id("stFileUploader").filter(has_text=label)
+    zone.locator("input[type=file]").set_input_files(
+        [
+            {"name": name, "mimeType": "application/octet-stream", "buffer": _bytes(content)}
+            for name, content in files.items()
+        ]
+    )
+
+
+def _bytes(content):
+    return content.encode() if isinstance(content, str) else content

@@ -1,0 +1,3 @@
+from waveplan.cli import main
+
+main()

@@ -1,0 +1,82 @@
+"""`waveplan serve`."""
+
+import os
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from waveplan import serving
+from waveplan.cli.options import Scheduler, Workers
+from waveplan.serving import ServerOptions
+
+
+def serve(
+    port: Annotated[
+        int, typer.Option(metavar="N", min=1, max=65535, help="The port to listen on.")
+    ] = ServerOptions.port,
+    host: Annotated[
+        str,
+        typer.Option(
+            metavar="H", help="The address to listen on. Off loopback, sign-in is needed."
+        ),
+    ] = ServerOptions.host,
+    oidc: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            envvar="WAVEPLAN_OIDC",
+            help="Sign in with the OIDC provider in this secrets file. For a shared password, "
+            f"set {serving.PASSWORD_VARIABLE} instead.",
+        ),
+    ] = None,
+    open_to_all: Annotated[
+        bool, typer.Option("--open", help="Let in everyone who can reach the server.")
+    ] = False,
+    allow_host: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME",
+            envvar="WAVEPLAN_ALLOW_HOST",
+            help="A host name that browsers reach the server by.",
+        ),
+    ] = None,
+    scheduler: Scheduler = None,
+    workers: Workers = None,
+    max_queued: Annotated[
+        int,
+        typer.Option(
+            metavar="N", min=1, envvar="WAVEPLAN_MAX_QUEUED", help="The most unfinished runs."
+        ),
+    ] = ServerOptions.max_queued,
+    max_time_limit: Annotated[
+        float,
+        typer.Option(
+            metavar="S",
+            min=1,
+            envvar="WAVEPLAN_MAX_TIME_LIMIT",
+            help="The longest time limit that a run may ask for.",
+        ),
+    ] = ServerOptions.max_time_limit,
+    browser: Annotated[
+        bool, typer.Option(help="Open a browser, when started from a terminal on a desktop.")
+    ] = True,
+) -> None:
+    """Start the dashboard."""
+    has_desktop = sys.platform != "linux" or {"DISPLAY", "WAYLAND_DISPLAY"} & set(os.environ)
+    serving.serve(
+        ServerOptions(
+            host=host,
+            port=port,
+            open_to_all=open_to_all,
+            password=os.environ.get(serving.PASSWORD_VARIABLE, ""),
+            oidc=serving.read_oidc(oidc) if oidc else {},
+            allowed_hosts=tuple(name.lower() for name in allow_host or ()),
+            scheduler=scheduler,
+            workers=workers,
+            max_queued=max_queued,
+            max_time_limit=max_time_limit,
+            browser=browser and sys.stdout.isatty() and bool(has_desktop),
+        )
+    )

@@ -1,0 +1,133 @@
+"""The SQLite file behind the store: where it lives, its schema and its format version."""
+
+import os
+import sqlite3
+import time
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+import platformdirs
+
+from optimizers.core.errors import InputError
+
+# Entry n takes a store from format n to n + 1. A released entry is never edited.
+MIGRATIONS: list[tuple[str, ...]] = [
+    (
+        "CREATE TABLE inputs (digest TEXT PRIMARY KEY, body BLOB NOT NULL)",
+        """CREATE TABLE runs (
+            id TEXT PRIMARY KEY,
+            problem TEXT NOT NULL,
+            method TEXT NOT NULL,
+            settings TEXT NOT NULL,
+            seed INTEGER NOT NULL,
+            time_limit REAL NOT NULL,
+            inputs TEXT NOT NULL REFERENCES inputs,
+            fingerprint TEXT,
+            status TEXT NOT NULL,
+            created REAL NOT NULL,
+            started REAL,
+            cancelled_at REAL,
+            owner TEXT,
+            process TEXT,
+            summary TEXT
+        )""",
+        "CREATE INDEX runs_by_status ON runs (status)",
+        "CREATE INDEX runs_by_fingerprint ON runs (fingerprint)",
+        "CREATE INDEX runs_by_inputs ON runs (inputs)",
+        """CREATE TABLE progress (
+            run TEXT PRIMARY KEY REFERENCES runs ON DELETE CASCADE, body TEXT NOT NULL
+        )""",
+        """CREATE TABLE results (
+            run TEXT PRIMARY KEY REFERENCES runs ON DELETE CASCADE, body BLOB NOT NULL
+        )""",
+        """CREATE TABLE batches (
+            id TEXT PRIMARY KEY,
+            kind TEXT NOT NULL,
+            problem TEXT NOT NULL,
+            name TEXT NOT NULL,
+            study TEXT NOT NULL,
+            created REAL NOT NULL
+        )""",
+        "CREATE INDEX batches_by_age ON batches (created)",
+        """CREATE TABLE members (
+            batch TEXT NOT NULL REFERENCES batches ON DELETE CASCADE,
+            position INTEGER NOT NULL,
+            run TEXT NOT NULL REFERENCES runs,
+            point TEXT NOT NULL,
+            PRIMARY KEY (batch, position)
+        )""",
+        "CREATE INDEX members_by_run ON members (run)",
+    ),
+]
+_BUSY_SECONDS = 60
+
+
+class StoreError(InputError):
+    """The store cannot be used, and has been left as it was."""
+
+
+def default_home() -> Path:
+    return Path(os.environ.get("WAVEPLAN_HOME") or platformdirs.user_data_dir("waveplan", False))
+
+
+class Database:
+    def __init__(self, home: Path) -> None:
+        self.path = home / "runs.sqlite"
+        try:
+            home.mkdir(parents=True, exist_ok=True)
+            self._upgrade()
+        except (OSError, sqlite3.DatabaseError) as error:
+            raise StoreError(
+                f"The run store {self.path} cannot be opened: {error}. "
+                "Set WAVEPLAN_HOME to a folder that you can write to."
+            ) from error
+
+    @contextmanager
+    def reading(self) -> Iterator[sqlite3.Connection]:
+        with closing(sqlite3.connect(self.path, _BUSY_SECONDS, isolation_level=None)) as connection:
+            connection.row_factory = sqlite3.Row
+            connection.create_function("casefold", 1, str.casefold, deterministic=True)
+            connection.execute("PRAGMA foreign_keys = ON")
+            yield connection
+
+    @contextmanager
+    def writing(self) -> Iterator[sqlite3.Connection]:
+        """One transaction, which holds the write lock from its first read."""
+        with self.reading() as connection, connection:
+            connection.execute("BEGIN IMMEDIATE")
+            yield connection
+
+    def _upgrade(self) -> None:
+        with self.reading() as connection:
+            if self._format(connection) == len(MIGRATIONS):
+                return
+            _use_write_ahead_log(connection)
+        with self.writing() as connection:
+            for statements in MIGRATIONS[self._format(connection) :]:
+                for statement in statements:
+                    connection.execute(statement)
+            connection.execute(f"PRAGMA user_version = {len(MIGRATIONS)}")
+
+    def _format(self, connection: sqlite3.Connection) -> int:
+        found = connection.execute("PRAGMA user_version").fetchone()[0]
+        if found > len(MIGRATIONS):
+            raise StoreError(
+                f"The run store {self.path} was written by a newer Waveplan (format {found}; this "
+                f"one reads up to {len(MIGRATIONS)}) and has not been touched. Upgrade Waveplan, "
+                "or set WAVEPLAN_HOME to another folder."
+            )
+        return found
+
+
+def _use_write_ahead_log(connection: sqlite3.Connection) -> None:
+    # This pragma fails at once, without waiting, while another process opens the same new store.
+    give_up = time.monotonic() + _BUSY_SECONDS
+    while True:
+        try:
+            connection.execute("PRAGMA journal_mode = WAL")
+            return
+        except sqlite3.OperationalError as error:
+            if error.sqlite_errorcode != sqlite3.SQLITE_BUSY or time.monotonic() > give_up:
+                raise
+            time.sleep(0.05)

@@ -1,0 +1,53 @@
+"""Solves runs in processes on this machine."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+from waveplan.runs import processes
+from waveplan.runs.records import Run
+from waveplan.runs.store import Store
+
+
+def start_solver(home: Path, run_id: str, parent: str | None = None) -> subprocess.Popen[bytes]:
+    # The solver must import this very Waveplan, whatever its working folder holds.
+    here = str(Path(__file__).resolve().parents[2])
+    paths = os.pathsep.join(filter(None, [here, os.environ.get("PYTHONPATH")]))
+    return subprocess.Popen(
+        [
+            sys.executable,
+            "-P",
+            "-m",
+            "waveplan.runs.solver",
+            str(home),
+            run_id,
+            *filter(None, [parent]),
+        ],
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.DEVNULL,
+        env=os.environ | {"PYTHONPATH": paths},
+        start_new_session=True,
+    )
+
+
+class LocalProcesses:
+    def __init__(self, store: Store, workers: int | None = None) -> None:
+        self._store = store
+        self._workers = workers or processes.usable_cores()
+        self._children: list[subprocess.Popen[bytes]] = []
+
+    def free_places(self) -> int:
+        # Every process that uses this store shares the one machine.
+        busy = self._store.runs_where("status = 'running' AND process IS NOT NULL")
+        return self._workers - len(busy)
+
+    def start(self, run: Run) -> str | None:
+        self._children.append(start_solver(self._store.home, run.id))
+        return processes.identify(self._children[-1].pid)
+
+    def collect(self) -> None:
+        self._children = [child for child in self._children if child.poll() is None]
+
+    def close(self) -> None:
+        self.collect()

@@ -1,0 +1,312 @@
+"""Keeps every run whole, under an id that cannot be guessed."""
+
+import hashlib
+import json
+import secrets
+import sqlite3
+import time
+from collections.abc import Sequence
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from optimizers.core.errors import InputError
+from waveplan.inputs import Inputs
+from waveplan.results import Result
+from waveplan.runs import encoding, processes
+from waveplan.runs.database import Database, default_home
+from waveplan.runs.records import Batch, BatchKind, Request, Run
+from waveplan.version import VERSION
+
+IS_UNFINISHED = "status IN ('queued', 'running')"
+_MATCHES = "instr(casefold(name || ' ' || problem), :text) AND :problem IN ('', problem)"
+
+
+class Store:
+    """Safe to use from many threads and processes at once."""
+
+    def __init__(self, home: Path | None = None) -> None:
+        self.home = (home or default_home()).resolve()
+        self.database = Database(self.home)
+        self.inputs = lru_cache(maxsize=16)(self._read_inputs)
+
+    def submit(
+        self,
+        kind: BatchKind,
+        name: str,
+        requests: Sequence[Request],
+        *,
+        study: str = "",
+        queue_limit: int | None = None,
+    ) -> Batch:
+        """Queue runs for this process's dispatcher. A sweep reuses identical runs."""
+        packed = _pack_inputs(requests)
+        with self.database.writing() as connection:
+            run_ids = []
+            for request in requests:
+                digest, body, content = packed[id(request.inputs)]
+                fingerprint = _fingerprint(request, content)
+                same = _reusable(connection, fingerprint) if kind == "sweep" else None
+                run_ids.append(same or _add_run(connection, request, digest, body, fingerprint))
+            _hold_queue_limit(connection, queue_limit)
+            batch_id = _add_batch(connection, kind, name, study, requests, run_ids)
+        return self._existing(batch_id)
+
+    def keep(
+        self,
+        kind: BatchKind,
+        name: str,
+        requests: Sequence[Request],
+        results: Sequence[Result],
+        study: str = "",
+    ) -> Batch:
+        """Store runs that were solved elsewhere. Sweeps here never reuse them."""
+        packed = _pack_inputs(requests)
+        with self.database.writing() as connection:
+            run_ids = []
+            for request, result in zip(requests, results, strict=True):
+                digest, body, _ = packed[id(request.inputs)]
+                run_ids.append(_add_run(connection, request, digest, body, None))
+                _finish(connection, run_ids[-1], result)
+            batch_id = _add_batch(connection, kind, name, study, requests, run_ids)
+        return self._existing(batch_id)
+
+    def resume(self, batch: Batch, queue_limit: int | None = None) -> None:
+        """Queue afresh the cancelled and failed runs of a sweep; the old ones keep their links."""
+        again = {n: self.request(run) for n, run in enumerate(batch.runs) if run.interrupted}
+        with self.database.writing() as connection:
+            for position, request in again.items():
+                old = batch.runs[position]
+                new = _reusable(connection, old.fingerprint)
+                new = new or _add_run(connection, request, old.inputs, b"", old.fingerprint)
+                connection.execute(
+                    "UPDATE members SET run = ? WHERE batch = ? AND position = ?",
+                    (new, batch.id, position),
+                )
+                # A negative position keeps the old run with its sweep, but out of its charts.
+                connection.execute(
+                    "INSERT INTO members SELECT :batch, min(0, min(position)) - 1, :run, '{}' "
+                    "FROM members WHERE batch = :batch",
+                    {"batch": batch.id, "run": old.id},
+                )
+            _hold_queue_limit(connection, queue_limit)
+
+    def finish(self, run_id: str, result: Result) -> None:
+        """The first result given for a run stands."""
+        with self.database.writing() as connection:
+            _finish(connection, run_id, result)
+
+    def cancel(self, run_ids: Sequence[str]) -> None:
+        with self.database.writing() as connection:
+            connection.executemany(
+                "UPDATE runs SET cancelled_at = ? "
+                f"WHERE id = ? AND cancelled_at IS NULL AND {IS_UNFINISHED}",
+                [(time.time(), run_id) for run_id in run_ids],
+            )
+
+    def cancel_batch(self, batch_id: str) -> None:
+        """Cancel a batch's runs, but not those that a sweep has borrowed from a comparison."""
+        own = self._rows(
+            "SELECT run FROM members mine WHERE batch = :batch AND NOT EXISTS (SELECT 1 FROM "
+            "members JOIN batches ON id = batch WHERE run = mine.run AND kind = 'comparison' "
+            "AND batch != :batch)",
+            {"batch": batch_id},
+        )
+        self.cancel([row["run"] for row in own])
+
+    def rename(self, batch_id: str, name: str) -> None:
+        with self.database.writing() as connection:
+            connection.execute("UPDATE batches SET name = ? WHERE id = ?", (name, batch_id))
+
+    def delete(self, batch_id: str) -> None:
+        """Remove a batch, and whatever no other batch uses. Its solvers notice and stop."""
+        with self.database.writing() as connection:
+            connection.execute("DELETE FROM batches WHERE id = ?", (batch_id,))
+            connection.execute("DELETE FROM runs WHERE id NOT IN (SELECT run FROM members)")
+            connection.execute("DELETE FROM inputs WHERE digest NOT IN (SELECT inputs FROM runs)")
+
+    def run(self, run_id: str) -> Run | None:
+        return next(iter(self.runs_where("id = ?", run_id)), None)
+
+    def runs_where(self, condition: str, *values: Any) -> list[Run]:
+        """Runs that meet an SQL condition, oldest first."""
+        rows = self._rows(f"SELECT * FROM runs WHERE {condition} ORDER BY rowid", values)
+        return [_as_run(row) for row in rows]
+
+    def request(self, run: Run) -> Request:
+        inputs = self.inputs(run.inputs)
+        return Request(run.problem, run.method, inputs, run.settings, run.time_limit, run.seed)
+
+    def result(self, run: Run) -> Result:
+        rows = self._rows("SELECT body FROM results WHERE run = ?", (run.id,))
+        if not rows:
+            raise InputError(f"Run {run.id} has no result: it is unfinished, or was deleted.")
+        return encoding.decode_result(encoding.unpack(rows[0]["body"]), self.inputs(run.inputs))
+
+    def progress(self, run_id: str) -> dict[str, Any]:
+        """A running solve's `seconds` and `trace` so far."""
+        rows = self._rows("SELECT body FROM progress WHERE run = ?", (run_id,))
+        return json.loads(rows[0]["body"]) if rows else {"seconds": 0.0, "trace": []}
+
+    def note_progress(self, run_id: str, progress: dict[str, Any]) -> None:
+        with self.database.writing() as connection:
+            connection.execute(
+                "INSERT OR REPLACE INTO progress "
+                "SELECT id, ? FROM runs WHERE id = ? AND status = 'running'",
+                (json.dumps(progress), run_id),
+            )
+
+    def batch(self, batch_id: str) -> Batch | None:
+        return next(iter(self._batches("WHERE id = :id", id=batch_id)), None)
+
+    def batches_with(self, run_id: str) -> list[Batch]:
+        member = "WHERE id IN (SELECT batch FROM members WHERE run = :run) ORDER BY created"
+        return self._batches(member, run=run_id)
+
+    def search(
+        self, text: str = "", problem: str = "", skip: int = 0, most: int = 25
+    ) -> list[Batch]:
+        """Comparisons and sweeps whose name or problem holds `text`, newest first."""
+        page = f"WHERE {_MATCHES} ORDER BY created DESC LIMIT :most OFFSET :skip"
+        return self._batches(page, text=text.casefold(), problem=problem, most=most, skip=skip)
+
+    def count(self, text: str = "", problem: str = "") -> int:
+        values = {"text": text.casefold(), "problem": problem}
+        return self._rows(f"SELECT count(*) FROM batches WHERE {_MATCHES}", values)[0][0]
+
+    def _existing(self, batch_id: str) -> Batch:
+        return self._batches("WHERE id = :id", id=batch_id)[0]
+
+    def _batches(self, clause: str, **values: Any) -> list[Batch]:
+        batches = []
+        with self.database.reading() as connection:
+            connection.execute("BEGIN")  # one snapshot, whatever is deleted meanwhile
+            for row in connection.execute(f"SELECT * FROM batches {clause}", values).fetchall():
+                members = connection.execute(
+                    "SELECT runs.*, point FROM members JOIN runs ON id = run "
+                    "WHERE batch = ? AND position >= 0 ORDER BY position",
+                    (row["id"],),
+                ).fetchall()
+                points = tuple(json.loads(member["point"]) for member in members)
+                batches.append(Batch(**row, runs=tuple(map(_as_run, members)), points=points))
+        return batches
+
+    def _read_inputs(self, digest: str) -> Inputs:
+        rows = self._rows("SELECT body FROM inputs WHERE digest = ?", (digest,))
+        if not rows:
+            raise InputError("This run has been deleted.")
+        return encoding.decode_inputs(encoding.unpack(rows[0]["body"]))
+
+    def _rows(self, query: str, values: Any) -> list[sqlite3.Row]:
+        with self.database.reading() as connection:
+            return connection.execute(query, values).fetchall()
+
+
+def _new_id() -> str:
+    return secrets.token_hex(16)
+
+
+def _digest(record: Any) -> str:
+    return hashlib.sha256(encoding.to_json(record).encode()).hexdigest()
+
+
+def _pack_inputs(requests: Sequence[Request]) -> dict[int, tuple[str, bytes, str]]:
+    """For each distinct `Inputs`: its key, its stored form, and a digest of its cells alone."""
+    packed = {}
+    for key, inputs in {id(request.inputs): request.inputs for request in requests}.items():
+        record = encoding.encode_inputs(inputs)
+        cells = sorted((name, table["columns"]) for name, table in record["tables"].items())
+        packed[key] = _digest(record), encoding.pack(record), _digest(cells)
+    return packed
+
+
+def _fingerprint(request: Request, content: str) -> str:
+    solve = request.problem, request.method, request.settings, request.time_limit, request.seed
+    return _digest([VERSION, content, *solve])
+
+
+def _reusable(connection: sqlite3.Connection, fingerprint: str | None) -> str | None:
+    """An identical run that has its answer, or is under way, or was left waiting."""
+    row = connection.execute(
+        "SELECT id FROM runs WHERE fingerprint = ? AND cancelled_at IS NULL "
+        f"AND status NOT IN ('cancelled', 'failed') ORDER BY {IS_UNFINISHED}",
+        (fingerprint,),
+    ).fetchone()
+    return row["id"] if row else None
+
+
+def _add_run(
+    connection: sqlite3.Connection,
+    request: Request,
+    digest: str,
+    body: bytes,
+    fingerprint: str | None,
+) -> str:
+    run = {
+        "id": _new_id(),
+        "problem": request.problem,
+        "method": request.method,
+        "settings": json.dumps(request.settings),
+        "seed": request.seed,
+        "time_limit": request.time_limit,
+        "inputs": digest,
+        "fingerprint": fingerprint,
+        "status": "queued",
+        "created": time.time(),
+        "owner": processes.identify(),
+    }
+    if body:
+        connection.execute("INSERT OR IGNORE INTO inputs VALUES (?, ?)", (digest, body))
+    connection.execute(f"INSERT INTO runs ({', '.join(run)}) VALUES (:{', :'.join(run)})", run)
+    return str(run["id"])
+
+
+def _add_batch(
+    connection: sqlite3.Connection,
+    kind: BatchKind,
+    name: str,
+    study: str,
+    requests: Sequence[Request],
+    run_ids: Sequence[str],
+) -> str:
+    batch_id = _new_id()
+    connection.execute(
+        "INSERT INTO batches VALUES (?, ?, ?, ?, ?, ?)",
+        (batch_id, kind, requests[0].problem, name, study, time.time()),
+    )
+    connection.executemany(
+        "INSERT INTO members VALUES (?, ?, ?, ?)",
+        [
+            (batch_id, position, run_id, encoding.to_json(dict(request.point)))
+            for position, (request, run_id) in enumerate(zip(requests, run_ids, strict=True))
+        ],
+    )
+    return batch_id
+
+
+def _hold_queue_limit(connection: sqlite3.Connection, limit: int | None) -> None:
+    waiting = connection.execute(f"SELECT count(*) FROM runs WHERE {IS_UNFINISHED}").fetchone()[0]
+    if limit is not None and waiting > limit:
+        raise InputError(
+            f"This would put {waiting} runs in the queue, and this server takes {limit}. Nothing "
+            "was queued. Wait for some to finish, cancel some, or ask for fewer."
+        )
+
+
+def _finish(connection: sqlite3.Connection, run_id: str, result: Result) -> None:
+    updated = connection.execute(
+        f"UPDATE runs SET status = ?, summary = ? WHERE id = ? AND {IS_UNFINISHED}",
+        (result.status, encoding.to_json(result.summary()), run_id),
+    )
+    if updated.rowcount:
+        body = encoding.pack(encoding.encode_result(result))
+        connection.execute("INSERT INTO results VALUES (?, ?)", (run_id, body))
+        connection.execute("DELETE FROM progress WHERE run = ?", (run_id,))
+
+
+def _as_run(row: sqlite3.Row) -> Run:
+    record = dict(row)
+    record.pop("point", None)
+    record["settings"] = json.loads(record["settings"])
+    record["summary"] = json.loads(record["summary"] or "null")
+    return Run(**record)

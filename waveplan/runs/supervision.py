@@ -1,0 +1,72 @@
+"""Moves runs between queued and running, and sees that none is left running for ever."""
+
+import time
+from collections.abc import Callable
+
+from waveplan.runs import processes
+from waveplan.runs.records import Run
+from waveplan.runs.requests import unanswered
+from waveplan.runs.store import IS_UNFINISHED, Store
+
+# A solver ends itself sooner than these; they are for one that is stuck in native code.
+CANCEL_KILL_SECONDS = 15.0
+OVERRUN_KILL_SECONDS = 300.0
+
+
+def claim(store: Store, run: Run, start: Callable[[Run], str | None]) -> None:
+    """Start a queued run, unless another process just has. `start` says who solves it."""
+    with store.database.writing() as connection:
+        if connection.execute(
+            "UPDATE runs SET status = 'running', started = ? WHERE id = ? AND status = 'queued'",
+            (time.time(), run.id),
+        ).rowcount:
+            connection.execute("UPDATE runs SET process = ? WHERE id = ?", (start(run), run.id))
+
+
+def release(store: Store, run: Run) -> None:
+    """Put a run that a cluster has lost back in the queue."""
+    with store.database.writing() as connection:
+        connection.execute(
+            "UPDATE runs SET status = 'queued', started = NULL WHERE id = ? AND status = 'running'",
+            (run.id,),
+        )
+
+
+def adopt_orphans(store: Store, batch_id: str | None = None) -> None:
+    """Take over the unfinished runs, all or one batch's, of processes that have ended."""
+    wanted = f"{IS_UNFINISHED} AND (:batch IS NULL OR id IN "
+    wanted += "(SELECT run FROM members WHERE batch = :batch))"
+    with store.database.reading() as connection:
+        query = f"SELECT DISTINCT owner FROM runs WHERE {wanted}"
+        owners = [row["owner"] for row in connection.execute(query, {"batch": batch_id})]
+    for owner in (owner for owner in owners if not processes.is_alive(owner)):
+        with store.database.writing() as connection:
+            # A local solver carries on by itself; a cluster's answer has nobody to go to.
+            connection.execute(
+                "UPDATE runs SET owner = :heir, "
+                "status = CASE WHEN process IS NULL THEN 'queued' ELSE status END "
+                f"WHERE owner IS :owner AND {wanted}",
+                {"heir": processes.identify(), "owner": owner, "batch": batch_id},
+            )
+
+
+def supervise(store: Store) -> None:
+    """Close every run that was cancelled while waiting, or whose solver has died or hung."""
+    now = time.time()
+    for run in store.runs_where(
+        f"status = 'running' OR ({IS_UNFINISHED} AND cancelled_at IS NOT NULL)"
+    ):
+        waited = now - (run.cancelled_at or now)
+        died = run.process and not processes.is_alive(run.process)
+        if run.cancelled_at and (run.status == "queued" or died or waited > CANCEL_KILL_SECONDS):
+            result = unanswered(store.request(run), "cancelled", "Cancelled before any plan.")
+        elif died:
+            reason = "The solver's process ended unexpectedly; it may have run out of memory."
+            result = unanswered(store.request(run), "failed", reason)
+        elif run.process and now - (run.started or now) > 2 * run.time_limit + OVERRUN_KILL_SECONDS:
+            reason = "The solver overran its time limit and was stopped."
+            result = unanswered(store.request(run), "failed", reason)
+        else:
+            continue
+        processes.kill(run.process)
+        store.finish(run.id, result)

@@ -1,0 +1,166 @@
+"""The tables and charts that every problem's result has."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from catalogs.schema import fields_of
+from optimizers.core.problem import Objective
+from optimizers.core.result import Progress, relative_gap
+from optimizers.core.tables import Table
+from optimizers.registry import get_problem
+from waveplan.results import Result
+from waveplan.views.style import GREY, chart, method_colour, method_title
+from waveplan.views.wording import STATUS_LABELS, amount, best_bound, labelled
+
+
+def methods_table(results: Sequence[Result]) -> pd.DataFrame:
+    """The methods side by side. Every gap is to the tightest bound that any of them proved."""
+    bound = best_bound(results)
+    problem, goal = get_problem(results[0].problem), results[0].goal
+    rows = []
+    for result in results:
+        row = {"Method": method_title(result), "Status": STATUS_LABELS[result.status]}
+        row[goal.title] = amount(result.objective, goal.unit)
+        for metric in (metric for metric in problem.metrics if metric.headline):
+            row.setdefault(metric.title, amount(result.metrics.get(metric.name), metric.unit))
+        if bound is not None:
+            row["Own bound"] = amount(result.bound, goal.unit)
+            row["Gap to best bound"] = amount(relative_gap(result.objective, bound), "%")
+        rows.append(row | {"Time": amount(result.seconds, "s")})
+    return pd.DataFrame(rows)
+
+
+def metrics_table(results: Sequence[Result]) -> pd.DataFrame:
+    rows = [
+        {"Figure": metric.title}
+        | {method_title(r): amount(r.metrics.get(metric.name), metric.unit) for r in results}
+        | {"Meaning": metric.help}
+        for metric in get_problem(results[0].problem).metrics
+        if any(result.metrics.get(metric.name) is not None for result in results)
+    ]
+    return pd.DataFrame(rows)
+
+
+def stages_table(result: Result) -> pd.DataFrame:
+    titles = {metric.name: metric.title for metric in get_problem(result.problem).metrics}
+    return pd.DataFrame(
+        {
+            "Stage": f"{number}. "
+            + titles.get(stage.name, stage.name.replace("_", " ").capitalize()),
+            "Value": amount(stage.value),
+            "Bound": amount(stage.bound),
+            "Gap": amount(relative_gap(stage.value, stage.bound), "%"),
+            "Status": "Proved" if stage.status == "optimal" else "Not proved",
+            "Time": amount(stage.seconds, "s"),
+        }
+        for number, stage in enumerate(result.stages, 1)
+    )
+
+
+def settings_table(result: Result) -> pd.DataFrame:
+    rows = [
+        (
+            spec.title + (f" {spec.symbol}" if spec.symbol else ""),
+            "not set" if value is None else amount(value, spec.unit),
+            "assumed default" if spec.assumed and value == spec.default else "",
+        )
+        for name, spec in fields_of(get_problem(result.problem).settings).items()
+        for value in [result.settings.get(name)]
+    ]
+    rows += [("Time limit", amount(result.time_limit, "s"), ""), ("Seed", str(result.seed), "")]
+    rows.append(("Waveplan version", result.version, ""))
+    return pd.DataFrame(rows, columns=["Setting", "Value", "Remark"])
+
+
+def assumed_figures(result: Result) -> pd.DataFrame:
+    """The figures behind this result that no source gives."""
+    problem = get_problem(result.problem)
+    rows = []
+    for table in (table for table in problem.input_tables if table.catalog):
+        for row in result.inputs.tables.get(table.name, table.frame()).to_dict("records"):
+            assumed = row.get("assumed")
+            for column in assumed.split() if isinstance(assumed, str) else ():
+                spec = table.columns.get(column)
+                if spec is None:
+                    continue
+                item = ", ".join(amount(row[key]) for key in table.key).replace("_", " ")
+                unit = row.get("unit") if column == "value" else spec.unit
+                what = item if column == "value" else f"{item}: {spec.title}"
+                text = amount(row.get(column), unit if isinstance(unit, str) else "")
+                rows.append((table.title, what, text))
+    settings = settings_table(result)
+    rows += [("Settings", *row[:2]) for row in settings.itertuples(index=False) if row[2]]
+    return pd.DataFrame(rows, columns=["Where", "Figure", "Assumed value"])
+
+
+def titled(table: Table[Any] | None, frame: pd.DataFrame) -> pd.DataFrame:
+    """A table under its columns' titles."""
+    specs = table.columns if table else {}
+    shown = {}
+    for name, cells in frame.items():
+        spec = specs.get(name)
+        label = spec.label if spec and spec.label not in shown else name
+        shown[label] = cells.astype("str") if cells.dtype == object and _mixed(cells) else cells
+    return pd.DataFrame(shown)
+
+
+def _mixed(cells: pd.Series) -> bool:
+    return pd.api.types.infer_dtype(cells, skipna=True) in ("mixed", "mixed-integer")
+
+
+def objective_chart(results: Sequence[Result]) -> go.Figure:
+    """Each method's objective, against the tightest bound."""
+    goal, bound = results[0].goal, best_bound(results)
+    figure = chart(labelled(goal.title, goal.unit), "", max(300, 90 + 44 * len(results)))
+    figure.add_bar(
+        y=[method_title(result) for result in results],
+        x=[result.objective for result in results],
+        orientation="h",
+        marker_color=[method_colour(result.problem, result.method) for result in results],
+        text=[amount(result.objective, goal.unit) for result in results],
+        insidetextanchor="start",
+        hoverinfo="y+text",
+        showlegend=False,
+    )
+    if bound is not None:
+        side = "below" if goal.sense == "min" else "above"
+        figure.add_scatter(
+            x=[bound, bound],
+            y=[0, 1],
+            yaxis="y2",
+            mode="lines",
+            line={"color": GREY, "dash": "dash", "width": 2},
+            name=f"Proved: no plan {side} {amount(bound, goal.unit)}",
+            showlegend=True,
+        )
+    return figure.update_layout(
+        yaxis={"autorange": "reversed", "showgrid": False},
+        yaxis2={"overlaying": "y", "visible": False, "range": [0, 1]},
+        bargap=0.35,
+    )
+
+
+def progress_chart(
+    problem: str, goal: Objective, traces: Mapping[str, Sequence[Progress]], height: int = 300
+) -> go.Figure:
+    """The best plan (solid) and the bound (dotted) of each method over time."""
+    figure = chart("Time (s)", labelled(goal.title, goal.unit), height, showlegend=True)
+    for method, trace in traces.items():
+        title = get_problem(problem).method(method).title
+        for figure_name, dash in (("objective", "solid"), ("bound", "dot")):
+            points = [point for point in trace if getattr(point, figure_name) is not None]
+            if points:
+                figure.add_scatter(
+                    x=[point.seconds for point in points],
+                    y=[getattr(point, figure_name) for point in points],
+                    mode="lines+markers",
+                    marker_size=[0] * (len(points) - 1) + [7 if dash == "solid" else 0],
+                    line={"shape": "hv", "dash": dash, "color": method_colour(problem, method)},
+                    name=title if dash == "solid" else f"{title}, bound",
+                    legendgroup=method,
+                    showlegend=dash == "solid",
+                )
+    return figure.update_xaxes(rangemode="tozero").update_layout(legend_tracegroupgap=0)

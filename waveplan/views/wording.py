@@ -1,0 +1,130 @@
+"""Figures and statuses in the planner's words, as plain text."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from optimizers.registry import get_problem
+from waveplan.results import Result
+
+STATUS_LABELS = {
+    "queued": "Waiting",
+    "running": "Solving",
+    "optimal": "Proved optimal",
+    "feasible": "Checked plan",
+    "infeasible": "No plan exists",
+    "no_plan": "No plan found",
+    "cancelled": "Cancelled",
+    "failed": "Failed",
+}
+GAP_HELP = (
+    "The most that any plan could improve on this one: the distance from its objective to a "
+    "proved bound, as a share of the objective."
+)
+NOTHING = "–"
+
+
+@dataclass(frozen=True)
+class Headline:
+    title: str
+    text: str
+    help: str = ""
+
+
+def number(value: float, significant: int = 4) -> str:
+    """Thousands grouped, and no more decimals than are worth reading."""
+    if value == round(value):
+        return f"{value:,.0f}"
+    if abs(value) < 1e-4:
+        return f"{value:.2g}"
+    decimals = max(0, significant - 1 - math.floor(math.log10(abs(value))))
+    text = f"{value:,.{decimals}f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def amount(value: Any, unit: str = "") -> str:
+    """A figure with its unit. With `%`, the value is a fraction."""
+    if value is None or (isinstance(value, float) and not math.isfinite(value)):
+        return NOTHING
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, list | tuple):
+        return ", ".join(map(str, value))
+    if isinstance(value, str):
+        return value
+    if unit == "%":
+        # An availability of 99.9995 % must not read as 100 %.
+        nines = math.ceil(-math.log10(1 - value)) if 0.99 < value < 1 else 0
+        return f"{number(100 * value, max(3, nines + 2))} %"
+    if unit == "s" and 0.01 < abs(value) < 100:
+        return f"{number(value, 2)} s"
+    return f"{number(value)} {unit}".strip()
+
+
+def labelled(title: str, unit: str) -> str:
+    return f"{title} ({unit})" if unit else title
+
+
+def status_sentence(result: Result) -> str:
+    """What the planner may conclude from this result."""
+    if not result.checked:
+        cause = result.notes[0] if result.notes else ""
+        return {
+            "infeasible": f"It is proved that no plan meets these inputs and settings. {cause}",
+            "cancelled": "The run was cancelled before it had a plan.",
+        }.get(result.status, cause)
+    if result.status == "optimal":
+        return "The plan passed the independent check, and it is proved that no plan is better."
+    opening = {
+        "cancelled": "The run was cancelled, and its best plan so far",
+        "failed": "The solver broke off, and its best plan so far",
+    }.get(result.status, "The plan")
+    checked = f"{opening} passed the independent check."
+    if result.bound is None:
+        return f"{checked} This method proves no bound on how much better a plan could be."
+    if result.gap == 0:
+        return f"{checked} No plan has a better objective; the later stages are not all proved."
+    side = "below" if result.goal.sense == "min" else "above"
+    limit = f"{checked} No plan can go {side} {amount(result.bound, result.goal.unit)}"
+    if result.gap is None:
+        return f"{limit}."
+    return f"{limit}, so this one is within {amount(result.gap, '%')} of the best possible."
+
+
+def headlines(result: Result) -> list[Headline]:
+    """The figures that a result leads with."""
+    metrics = [metric for metric in get_problem(result.problem).metrics if metric.headline]
+    figures = [
+        Headline(metric.title, amount(result.metrics.get(metric.name), metric.unit), metric.help)
+        for metric in metrics
+        if result.metrics.get(metric.name) is not None
+    ]
+    objective = Headline(
+        result.goal.title, amount(result.objective, result.goal.unit), "The objective."
+    )
+    if not any(objective.text == each.text or objective.title == each.title for each in figures):
+        figures.insert(0, objective)
+    if result.gap is not None:
+        figures.append(Headline("Gap", amount(result.gap, "%"), GAP_HELP))
+    return figures
+
+
+def best_of(results: Sequence[Result]) -> Result:
+    """The result to show first: the best objective, then the strongest proof, then the quickest."""
+
+    def rank(result: Result) -> tuple[Any, ...]:
+        sign = 1 if result.goal.sense == "min" else -1
+        gap = math.inf if result.gap is None else result.gap
+        objective = round(sign * (result.objective or 0), 6)
+        return not result.checked, objective, result.status != "optimal", gap, result.seconds
+
+    return min(results, key=rank)
+
+
+def best_bound(results: Sequence[Result]) -> float | None:
+    """The tightest bound of runs on one input with one set of settings: each holds for all."""
+    bounds = [result.bound for result in results if result.bound is not None]
+    if not bounds:
+        return None
+    return max(bounds) if results[0].goal.sense == "min" else min(bounds)

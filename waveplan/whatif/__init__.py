@@ -1,0 +1,1 @@
+"""What if: changed inputs, failures, and the difference between two plans."""
