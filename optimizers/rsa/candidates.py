@@ -67,6 +67,42 @@ class Candidates:
         """What each candidate pays, at a price per slot of each fibre."""
         return self.slots * self.paths.totals(np.repeat(prices, 2 if self.instance.shared else 1))
 
+    @cached_property
+    def detours(self) -> np.ndarray:
+        """Each candidate's slot-links beyond its demand's fewest, in hops of mean width."""
+        slot_links = self.slots * self.paths.hops
+        return (slot_links - self.least(slot_links)[self.demand]) / self.slots.mean()
+
+    def least(self, figures: np.ndarray) -> np.ndarray:
+        """Each demand's least figure over its candidates; infinite where it has none."""
+        least = np.full(len(self.first) - 1, np.inf)
+        np.minimum.at(least, self.demand, figures)
+        return least
+
+    def ranking(self, penalty: np.ndarray) -> np.ndarray:
+        return np.lexsort((penalty.round(9), self.demand))
+
+    def ranked(self, penalty: np.ndarray) -> "Candidates":
+        """The same, with each demand's in order of penalty."""
+        order = self.ranking(penalty)
+        return Candidates(self.instance, self.first, self.slots[order], self.paths.picked(order))
+
+    def for_rerouting(
+        self, lightpaths: Sequence[Lightpath]
+    ) -> tuple["Candidates", np.ndarray, np.ndarray]:
+        """Those of the demands carried, with their present routes; and the plan in their terms."""
+        carried = np.array([each.demand for each in lightpaths], np.int64)
+        present = Routes.of([each.route.arcs(self.instance.network) for each in lightpaths])
+        demand = np.concatenate([carried, self.demand])
+        order = np.argsort(demand, kind="stable")
+        order = order[np.isin(demand[order], carried)]
+        first = offsets(np.bincount(demand[order], minlength=len(self.first) - 1))
+        slots = np.concatenate([[each.slots for each in lightpaths], self.slots]).astype(np.int64)
+        paths = Routes.joined([present, self.paths]).picked(order)
+        chosen, first_slot = np.full(len(first) - 1, -1), np.zeros(len(first) - 1, np.int64)
+        chosen[carried], first_slot[carried] = first[carried], [e.first_slot for e in lightpaths]
+        return Candidates(self.instance, first, slots[order], paths), chosen, first_slot
+
     def lightpaths(self, chosen: np.ndarray, first_slot: np.ndarray) -> list[Lightpath]:
         """`chosen` has each demand's candidate, or -1."""
         return [
@@ -100,6 +136,12 @@ def choose_candidates(
     )
 
 
+def shortest_candidates(router: Router, count: int, control: Control) -> Candidates:
+    """Each demand's `count` routes of fewest hops within its reach; the shorter first on a tie."""
+    by_hops = 1 + router.km / (1 + router.km.sum())
+    return gather(router, list_routes(router, by_hops, count, control))
+
+
 def list_routes(
     router: Router, arc_cost: np.ndarray, count: int, control: Control
 ) -> list[tuple[np.ndarray, Routes]]:
@@ -113,9 +155,10 @@ def list_routes(
         served, routes = lister.routes(requests[begin : begin + _REQUESTS_AT_ONCE], count)
         batches.append((router.kind[served], routes))
     # Listing may give up under a tight reach; this search never does.
+    requests = requests[~np.isin(router.kind, np.concatenate([[], *(k for k, _ in batches)]))]
     costs, routes = router.cheapest(arc_cost, requests)
     found = np.flatnonzero(np.isfinite(costs))
-    return [*batches, (router.kind[found], routes.picked(found))]
+    return [*batches, (router.kind[requests[found]], routes.picked(found))]
 
 
 def gather(router: Router, batches: Iterable[tuple[np.ndarray, Routes]]) -> Candidates:

@@ -23,6 +23,15 @@ SPECTRUM_METRICS = (
         "The share of free slots that lie outside their fibre's largest free run.",
     ),
 )
+COLUMN_GENERATION_METRICS = (
+    Metric(
+        "master_lp_gbps",
+        "Master LP",
+        "Gb/s",
+        "Column generation only: the LP over the configurations generated. It is not a bound.",
+    ),
+    Metric("configurations", "Configurations", help="Column generation only: columns generated."),
+)
 
 METHODS = (
     Method(
@@ -91,7 +100,7 @@ PROBLEM = Problem(
     input_tables=(NODES, LINKS, tables.DEMANDS, tables.IN_SERVICE, tables.CHANNEL_WIDTHS),
     plan_tables=(tables.LIGHTPATHS,),
     report_tables=(tables.BLOCKED, tables.LINK_USE, tables.BOTTLENECKS, tables.KEPT),
-    metrics=SPECTRUM_METRICS,
+    metrics=SPECTRUM_METRICS + COLUMN_GENERATION_METRICS,
     methods=METHODS,
     objective=_objective,
     prepare=prepare,

@@ -49,7 +49,7 @@ def cheapest_routes(
                 latest[node] = len(labels) - 1
                 for out in arcs_out[first_out[node] : first_out[node + 1]]:
                     further = gone + length[out] if limited else 0.0
-                    if further < shortest[head[out]]:
+                    if further < shortest[head[out]] and cost[out] < np.inf:
                         label = (paid + cost[out], hops + 1, further, latest[node], out)
                         heapq.heappush(queue, label)
         best, each = -1, latest[targets[request]]
@@ -62,6 +62,53 @@ def cheapest_routes(
             best = labels[best][2]
         start[request + 1] = len(arcs)
     return costs, start, _each_reversed(arcs, start)
+
+
+@kernel
+def window_routes(
+    first_out: np.ndarray,
+    arcs_out: np.ndarray,
+    head: np.ndarray,
+    length: np.ndarray,
+    fibre: np.ndarray,
+    paid_below: np.ndarray,
+    barred_below: np.ndarray,
+    first_arc: int,
+    targets: np.ndarray,
+    reaches: np.ndarray,
+    widths: np.ndarray,
+    step: int,
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """For each request and first slot, the cheapest route that begins with `first_arc`.
+
+    `paid_below[fibre, slot]` sums the prices below a slot, and `barred_below` counts the slots
+    that cannot be had. Requests are in order of width.
+    """
+    served, first_slots, costs, start, arcs = [0][:0], [0][:0], [0.0][:0], [0], [0][:0]
+    source, cost, begin = head[first_arc ^ 1], np.empty(len(head)), 0
+    while begin < len(widths):
+        width, end = widths[begin], begin
+        while end < len(widths) and widths[end] == width:
+            end += 1
+        ends = np.full(end - begin, source), targets[begin:end], reaches[begin:end]
+        for slot in range(0, paid_below.shape[1] - width, step):
+            for arc in range(len(head)):
+                row = fibre[arc]
+                cost[arc] = paid_below[row, slot + width] - paid_below[row, slot]
+                is_barred = barred_below[row, slot + width] > barred_below[row, slot]
+                if is_barred or (head[arc ^ 1] == source and arc != first_arc):
+                    cost[arc] = np.inf
+            least, firsts, found = cheapest_routes(first_out, arcs_out, head, length, cost, *ends)
+            for request in range(end - begin):
+                if least[request] < np.inf:
+                    served.append(begin + request)
+                    first_slots.append(slot)
+                    costs.append(least[request])
+                    for position in range(firsts[request], firsts[request + 1]):
+                        arcs.append(found[position])
+                    start.append(len(arcs))
+        begin = end
+    return np.array(served), np.array(first_slots), np.array(costs), np.array(start), np.array(arcs)
 
 
 @kernel
