@@ -2,5 +2,6 @@
 
 from waveplan.intake.binding import bind
 from waveplan.intake.loading import Source, Upload, load, read_plan
+from waveplan.intake.options import load_options
 
-__all__ = ["Source", "Upload", "bind", "load", "read_plan"]
+__all__ = ["Source", "Upload", "bind", "load", "load_options", "read_plan"]
