@@ -7,10 +7,10 @@ SAMPLES = (
     Sample(
         "osnr-europe",
         "Europe, short of spectrum",
-        "SNDlib's 28-city European network with 240 synthetic uniform demands and a band of 120 "
+        "SNDlib's 28-city European network with 300 synthetic uniform demands and a band of 96 "
         "slots. Narrower channels let more traffic through, if their neighbours allow.",
-        lambda: with_uniform_traffic("sndlib/nobel-eu", 240, seed=1),
-        {"slots": 120},
+        lambda: with_uniform_traffic("sndlib/nobel-eu", 300, seed=1),
+        {"slots": 96},
     ),
     Sample(
         "osnr-usa",

@@ -8,7 +8,6 @@ from optimizers.osnr.interference import (
     DARK,
     IMMOVABLE,
     Spectrum,
-    budget_at,
     darken,
     fine_owed,
     light,
@@ -137,7 +136,7 @@ def _try_chain(
             not_at = change.old_slot if option == change.old_option else -1
             slot, cost = _cheapest_slot(spectrum, option, not_at, cost_steps)
             gain = spectrum.options[option].value - cost
-            if gain > best_gain and budget_at(spectrum, option, slot) >= 0:
+            if gain > best_gain:
                 best_option, best_slot, best_cost, best_gain = option, slot, cost, gain
                 if cost == 0:
                     break

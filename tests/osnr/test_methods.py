@@ -79,8 +79,8 @@ def test_the_heuristic_goes_beyond_the_reach_table_where_the_fibre_is_quiet():
 
 
 def test_the_heuristic_takes_narrower_channels_than_the_reach_table():
-    # Over 16 spans the table gives 200 Gb/s 6 slots; at the edge of the band, 4 are enough.
-    case = inputs([("A", "B", 16)], [("A", "B", 200), ("A", "B", 100), ("A", "B", 100)])
+    # Over 17 spans the table gives 200 Gb/s 6 slots; at the edge of the band, 4 are enough.
+    case = inputs([("A", "B", 17)], [("A", "B", 200), ("A", "B", 100), ("A", "B", 100)])
     assert solve(case, "reach-table", slots=12).objective == 300
     assert solve(case, slots=12).objective == 400
 
