@@ -163,8 +163,13 @@ def _three_loads(chain: tuple[str, ...], size: str, gbps: int) -> tuple[Sample, 
     )
 
 
+_FIVE_BASE, _FIVE_PLUS_45, _FIVE_PLUS_60 = _three_loads(_FIVE, "Five", 224)
+
+# The default is a load at which the methods differ, and the plan mixes technologies.
 SAMPLES = (
-    *_three_loads(_FIVE, "Five", 224),
+    _FIVE_PLUS_45,
+    _FIVE_BASE,
+    _FIVE_PLUS_60,
     *_three_loads(_SIX, "Six", 316),
     Sample(
         "otn-10",

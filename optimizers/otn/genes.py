@@ -1,0 +1,95 @@
+"""The genetic algorithm's candidate paths, and the cost of a choice among them."""
+
+from collections import Counter
+from itertools import pairwise
+
+import numpy as np
+
+from optimizers.core.kernels import kernel
+from optimizers.otn.kernels import appraise, lift, place_route
+from optimizers.otn.legs import Hop, Leg, Span
+from optimizers.otn.state import ALLOWED, NEW_TRUNK, USE_10G, USE_TRUNK, Rules, State
+
+# A path is the lightpaths that a client rides, each a hop and its technology.
+Candidate = tuple[tuple[Hop, int], ...]
+_TECHNOLOGIES = (USE_10G, USE_TRUNK | NEW_TRUNK)
+
+
+def candidate_paths(leg: Leg, spans: list[Span], most: int) -> list[Candidate]:
+    """All paths of one lightpath, of two, and so on while they number at most `most`, and always
+    the paths that stop at every node on the way."""
+    onward: dict[int, list[Hop]] = {}
+    for hop in leg.hops(spans):
+        onward.setdefault(hop.tail, []).append(hop)
+    found: list[Candidate] = []
+    partial: list[Candidate] = [()]
+    while partial:
+        longer = [
+            (*path, (hop, technology))
+            for path in partial
+            for hop in onward.get(path[-1][0].head if path else leg.service.source, ())
+            if all(hop.head != earlier.head for earlier, _ in path)
+            for technology in _TECHNOLOGIES
+        ]
+        found += [path for path in longer if path[-1][0].head in leg.sinks]
+        partial = [path for path in longer if path[-1][0].head not in leg.sinks]
+        if len(found) + 2 * len(leg.sinks) * len(partial) > most:
+            break
+    for eastbound in (False, True):
+        steps = {
+            hop.tail: hop
+            for hops in onward.values()
+            for hop in hops
+            if hop.eastbound == eastbound and len(hop.span.links) == 1
+        }
+        walk, node = [], leg.service.source
+        while node in steps:
+            walk.append(steps[node])
+            node = walk[-1].head
+        if node in leg.sinks:
+            found += [tuple((hop, technology) for hop in walk) for technology in _TECHNOLOGIES]
+    return list(dict.fromkeys(found))
+
+
+class GenePool:
+    """Every leg's candidates under one numbering, leg after leg.
+
+    Gene `g` rides the (west, east, technology) rows of `hops` from `starts[g]` to `starts[g + 1]`.
+    """
+
+    def __init__(self, by_leg: list[list[Candidate]]) -> None:
+        paths = [path for candidates in by_leg for path in candidates]
+        hops = [(*hop.span, technology) for path in paths for hop, technology in path]
+        self.hops = np.array(hops, np.int64).reshape(-1, 3)
+        self.starts = np.cumsum([0, *map(len, paths)])
+        # Long paths far outnumber short ones, so each number of lightpaths is made equally likely.
+        odds = []
+        for candidates in by_leg:
+            lengths = Counter(map(len, candidates))
+            odds += [1 / len(lengths) / lengths[len(path)] for path in candidates]
+        self._cumulative = np.cumsum(odds)
+        self._ranges = np.array(list(pairwise(np.cumsum([0, *map(len, by_leg)]))))
+
+    def draw(self, legs: np.ndarray, random: np.random.Generator) -> np.ndarray:
+        """A random gene of each of these legs."""
+        genes = np.searchsorted(self._cumulative, legs + random.random(legs.shape))
+        return np.clip(genes, self._ranges[legs, 0], self._ranges[legs, 1] - 1)
+
+
+@kernel
+def express(
+    state: State, rules: Rules, genome: np.ndarray, hops: np.ndarray, starts: np.ndarray
+) -> tuple[float, int]:
+    """Put each route on the cheapest boards along its gene; gives the cost and the faults."""
+    lift(state, rules, np.arange(len(genome)))
+    unplaced = 0
+    for route in range(len(genome)):
+        stops = 0
+        for hop in range(starts[genome[route]], starts[genome[route] + 1]):
+            state.span[ALLOWED, hops[hop, 0], hops[hop, 1]] = hops[hop, 2]
+            stops |= 1 << hops[hop, 0] | 1 << hops[hop, 1]
+        unplaced += not place_route(state, rules, route, stops, 0.0)
+        for hop in range(starts[genome[route]], starts[genome[route] + 1]):
+            state.span[ALLOWED, hops[hop, 0], hops[hop, 1]] = 0
+    cost, excess = appraise(state, rules)
+    return cost, unplaced + excess

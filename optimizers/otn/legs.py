@@ -1,0 +1,86 @@
+"""Where the methods may send a client.
+
+Nodes are positions along the chain. Link `i` joins nodes `i` and `i + 1`; the hub-to-hub link is
+the last, and runs east from the east hub to the west hub.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from optimizers.otn.instance import Domain, Service
+
+
+class Span(NamedTuple):
+    """Where a lightpath can run: out of the east side of `west`, into the west side of `east`."""
+
+    west: int
+    east: int
+
+    @property
+    def links(self) -> range:
+        return range(self.west, self.east if self.west < self.east else self.west + 1)
+
+
+class Hop(NamedTuple):
+    span: Span
+    eastbound: bool
+
+    @property
+    def tail(self) -> int:
+        return self.span.west if self.eastbound else self.span.east
+
+    @property
+    def head(self) -> int:
+        return self.span.east if self.eastbound else self.span.west
+
+
+@dataclass(frozen=True)
+class Leg:
+    """One route for each client of a service. A protected service has two legs in a row."""
+
+    service: Service
+    sinks: frozenset[int]
+    links: frozenset[int]
+
+    @property
+    def count(self) -> int:
+        return len(self.service.clients)
+
+    def hops(self, spans: list[Span]) -> Iterator[Hop]:
+        for span in spans:
+            if self.links.issuperset(span.links):
+                for hop in (Hop(span, True), Hop(span, False)):
+                    if hop.head != self.service.source and hop.tail not in self.sinks:
+                        yield hop
+
+
+def link_count(domain: Domain) -> int:
+    return domain.size - (domain.horseshoe.hub_link is None)
+
+
+def spans_of(domain: Domain) -> list[Span]:
+    chain = [Span(west, east) for east in range(domain.size) for west in range(east)]
+    return chain if domain.horseshoe.hub_link is None else [*chain, Span(domain.size - 1, 0)]
+
+
+def legs_of(domain: Domain) -> list[Leg]:
+    return [leg for service in domain.services for leg in _legs(domain, service)]
+
+
+def _legs(domain: Domain, service: Service) -> list[Leg]:
+    """Two routes that share no link have no choice but one side of their source each."""
+    source, east_hub = service.source, domain.size - 1
+    every_link = frozenset(range(link_count(domain)))
+    if service.target is None:
+        if not service.protected:
+            return [Leg(service, frozenset({0, east_hub}), frozenset(range(east_hub)))]
+        return [
+            Leg(service, frozenset({0}), frozenset(range(source))),
+            Leg(service, frozenset({east_hub}), frozenset(range(source, east_hub))),
+        ]
+    target = frozenset({service.target})
+    if not service.protected:
+        return [Leg(service, target, every_link)]
+    between = frozenset(range(min(source, service.target), max(source, service.target)))
+    return [Leg(service, target, between), Leg(service, target, every_link - between)]

@@ -1,0 +1,96 @@
+"""The best design and bound of each horseshoe, and the outcome that they add up to."""
+
+from collections.abc import Iterator, Sequence
+from typing import cast
+
+from optimizers.core.control import Control
+from optimizers.core.errors import Infeasible
+from optimizers.core.result import Metrics, Outcome, Stage
+from optimizers.otn.cuts import cost_floor, cuts_of
+from optimizers.otn.design import Design, Prices, equipment_prices, lifetime_prices, power_prices
+from optimizers.otn.instance import Domain, OtnInstance
+from optimizers.otn.plan import plan_tables
+from optimizers.otn.tables import LIGHTPATHS
+
+_FASTEST_LIGHTPATH_GBPS = 200
+
+
+class Standings:
+    """Lists run over the horseshoes. Bounds are on equipment plus electricity, as `prices` are."""
+
+    def __init__(self, instance: OtnInstance, control: Control) -> None:
+        self.instance, self.control = instance, control
+        self.prices = lifetime_prices(instance)
+        for domain in instance.domains:
+            _refuse_overload(instance, domain)
+        self.designs: list[Design | None] = [None] * len(instance.domains)
+        self.omnibus: list[Design | None] = [None] * len(instance.domains)
+        self.bounds = [cost_floor(domain, self.prices) for domain in instance.domains]
+
+    def turns(self, control: Control) -> Iterator[tuple[int, Domain, Control]]:
+        """Each horseshoe with an equal share of the time that is left when its turn comes."""
+        domains = self.instance.domains
+        for number, domain in enumerate(domains):
+            yield number, domain, control.share(1 / (len(domains) - number))
+
+    def offer(self, number: int, design: Design | None, prices: Prices) -> None:
+        """Keep a design if it is the cheapest so far at these prices."""
+        held = self.designs[number]
+        if design and (held is None or design.cost(prices) < held.cost(prices)):
+            self.adopt(number, design)
+
+    def adopt(self, number: int, design: Design) -> None:
+        self.designs[number] = design
+        if designs := _complete(self.designs):
+            self.control.report(
+                objective=_cost(designs, self.prices),
+                plan=lambda: plan_tables(self.instance, designs),
+            )
+
+    def raise_bound(self, number: int, bound: float) -> None:
+        self.bounds[number] = max(self.bounds[number], bound)
+        self.control.report(bound=sum(self.bounds))
+
+    def outcome(
+        self, *, bounded: bool = True, stages: Sequence[Stage] = (), notes: Sequence[str] = ()
+    ) -> Outcome:
+        bound = sum(self.bounds) if bounded else None
+        wavelengths = self.instance.settings.wavelengths
+        if not (designs := _complete(self.designs)):
+            cause = f"No plan within {wavelengths} wavelengths was found in the time given."
+            return Outcome(None, bound, notes=tuple(notes) or (cause,))
+        plan = plan_tables(self.instance, designs)
+        if (plan[LIGHTPATHS.name]["wavelength"] > wavelengths).any():
+            cause = f"The horseshoes together need over {wavelengths} wavelengths between the hubs."
+            return Outcome(None, bound, notes=(cause,))
+        return Outcome(plan, bound, tuple(stages), tuple(notes), self._against_omnibus(designs))
+
+    def _against_omnibus(self, designs: list[Design]) -> Metrics:
+        if not (omnibus := _complete(self.omnibus)):
+            return {}
+        baseline, watts = _cost(omnibus, self.prices), _cost(omnibus, power_prices(self.instance))
+        return {
+            "saving": round(1 - _cost(designs, self.prices) / baseline, 10) if baseline else 0.0,
+            "omnibus_equipment_cu": round(_cost(omnibus, equipment_prices(self.instance)), 10),
+            "omnibus_yearly_energy_cu": round(watts * self.instance.cu_per_watt_year, 10),
+        }
+
+
+def _complete(designs: list[Design | None]) -> list[Design] | None:
+    return cast(list[Design], list(designs)) if all(designs) else None
+
+
+def _cost(designs: list[Design], prices: Prices) -> float:
+    return sum(design.cost(prices) for design in designs)
+
+
+def _refuse_overload(instance: OtnInstance, domain: Domain) -> None:
+    wavelengths = domain.limits.wavelengths
+    worst = max(cuts_of(domain), key=lambda cut: cut.gbps, default=None)
+    if worst and worst.gbps > _FASTEST_LIGHTPATH_GBPS * wavelengths:
+        first, last = (instance.network.nodes[domain.horseshoe.chain.nodes[n]] for n in worst[:2])
+        place = first if first == last else f"the stretch from {first} to {last}"
+        raise Infeasible(
+            f"{worst.gbps:,} Gb/s must enter or leave {place}, but {wavelengths} wavelengths carry "
+            f"at most {_FASTEST_LIGHTPATH_GBPS * wavelengths:,} Gb/s."
+        )

@@ -1,0 +1,62 @@
+"""The arrays that the search kernels work on.
+
+Each node has `slots` board numbers: its OTU2-ADMs first, then its OTU4-ADMs, west and east in
+turn. Sets of nodes or links are bit masks.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+# Columns of `State.board`. A trunk that is PINNED stays lit while it is empty.
+NODE, KIND, TWIN, VISITS, PORTS, INTERFACES, COLOURED, PARTNER, PINNED, BARRED = range(10)
+# Columns of `State.route`; MATE is the client's other route.
+LEG, SOURCE, SINKS, LINKS, GBPS, MATE, LENGTH = range(7)
+# Columns of `State.node`, and the count of 10G lightpaths on the link that leads east from it.
+OTU2_BOARDS, TENS_WEST, TENS_EAST, COHERENT_WEST, COHERENT_EAST, TENS_ON_LINK = range(6)
+# Layers of `State.span`, which is indexed by west end and east end.
+SPAN_LINKS, TRUNKS, ALLOWED = range(3)
+# Bits of ALLOWED.
+USE_10G, USE_TRUNK, NEW_TRUNK = 1, 2, 4
+ANYTHING = USE_10G | USE_TRUNK | NEW_TRUNK
+
+
+class Rules(NamedTuple):
+    """Limits, and prices grouped as the kernels incur them. With `pair_trunks`, two trunks of a
+    span share a 200G lightpath. `unit` is the price of a small decision, which scales the rest."""
+
+    slots: int
+    otu2_slots: int
+    otu2_ports: int
+    otu2_interfaces: int
+    otu4_ports: int
+    channels: int
+    wavelengths: int
+    pair_trunks: bool
+    otu2: float
+    otu4_pair: float
+    tpd_pair: float
+    shelf: float
+    filter: float
+    dcu_pair: float
+    uplink: float
+    trunk: float
+    lightpath_10g: float
+    lightpath_single: float
+    lightpath_double: float
+    unit: float
+    penalty: float
+
+
+class State(NamedTuple):
+    """`path` holds each route's boards, as twice the board plus 1 where it is reached eastbound.
+
+    `load` is in Gb/s, indexed like the two boards of a design's edge.
+    """
+
+    board: np.ndarray
+    node: np.ndarray
+    span: np.ndarray
+    load: np.ndarray
+    route: np.ndarray
+    path: np.ndarray
