@@ -63,7 +63,7 @@ def round_up_cuts(model: BoardModel) -> None:
     """Mixed-integer rounding of: tens + 10 × hundreds + 20 × two-hundreds ≥ Gb/s ÷ 10."""
     for cut in cuts_of(model.domain):
         tens, trunks, hundreds, two_hundreds = (
-            quicksum(count for span, count in family.items() if cut.is_crossedgrouped(span))
+            quicksum(count for span, count in family.items() if cut.is_crossed_by(span))
             for family in (model.tens, model.trunks, model.hundreds, model.two_hundreds)
         )
         channels = math.ceil(cut.gbps / CHANNEL_GBPS)
