@@ -1,0 +1,198 @@
+"""One solve's shared state, and the steps from which the three methods are made."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from optimizers.core.control import Control
+from optimizers.core.result import Outcome
+from optimizers.cran.causes import links_too_small, rule_out_plain_causes
+from optimizers.cran.cover_kernels import double_cover
+from optimizers.cran.floors import Floors
+from optimizers.cran.instance import Instance
+from optimizers.cran.model import MOST_PAIRS, Scope, solve_model
+from optimizers.cran.plan import Best, Goal, hotels_of, score_of
+from optimizers.cran.reach import find_reach
+from optimizers.cran.search import Layout, Search
+from optimizers.cran.tree import Tree
+
+FEWEST_HOTELS = Goal(per_hotel=1.0)
+_MOVES_PER_HOTEL = 400
+_FAILED_REPAIRS = 4
+_COOLINGS_WITHOUT_GAIN = 3
+# Branches × pairs: what the fast search spends on a bound, whatever the size of the network.
+_BOUNDING_WORK = 1_000_000
+# With so few hotels in reach of a site, one model over all of them beats the tree.
+_SPARSE_REACH = 16
+
+
+class Placement:
+    """`bound` always holds for the planner's weighted cost, whichever goal is being pursued."""
+
+    def __init__(self, instance: Instance, goal: Goal, control: Control) -> None:
+        self.instance = instance
+        self.reach = find_reach(instance)
+        rule_out_plain_causes(instance, self.reach)
+        self.floors = Floors(self.reach)
+        self.best = Best(instance, self.reach, goal, control)
+        self.weighted = Goal.weighted(instance.settings)
+        self._control = control
+        self._search = Search(self.reach, self.best, control.seed, instance.settings.iterations)
+        self._few_branches = min(400, 1 + _BOUNDING_WORK // len(self.reach.pair_hops))
+        self.bound = 0.0
+        self._note_floors()
+
+    @contextmanager
+    def pursuing(self, goal: Goal) -> Iterator[None]:
+        before = self.best.goal
+        self.best.pursue(goal)
+        yield
+        self.best.pursue(before)
+
+    def note_bound(self, bound: float) -> None:
+        if bound < math.inf:
+            self.bound = max(self.bound, bound)
+            self._control.report(bound=self.bound)
+
+    def outcome(self) -> Outcome:
+        return Outcome(self.best.tables(), self.bound, metrics={"hotels_bound": self.floors.hotels})
+
+    def search(self, control: Control) -> None:
+        """The fast search: a first plan, fewer hotels, fewer hops, then fewer ports."""
+        control.report("Opening hotels")
+        if not self._find_any_plan(control):
+            return
+        with self.pursuing(FEWEST_HOTELS):
+            self.raise_bound(control.share(0.1), branches=1)
+        layout = self._first_layout(control.share(0.5))
+        control.report("Closing hotels")
+        self._close_hotels(layout, control.share(0.6))
+        control.report("Shortening routes")
+        self.raise_bound(control.share(0.2))
+        self._shorten_routes(control.share(0.8))
+        control.report("Sharing backup ports")
+        self._share_ports(control.share(0.8))
+        self.raise_bound(control.share(0.8))
+
+    def raise_bound(self, control: Control, branches: int | None = None) -> None:
+        """A small, fixed amount of branching."""
+        self._tree().grow(control, branches or self._few_branches, models=0)
+        self._note_floors()
+
+    def prove(self, control: Control) -> float:
+        """Search until the best plan for the goal in force is proved; returns the goal's bound."""
+        tree = self._tree()
+        tree.grow(control, self._few_branches, models=3)
+        if not tree.is_closed:
+            options = tree.remaining_scope().options_per_site(self.reach)
+            if options.sum() > MOST_PAIRS:
+                tree.grow(control)
+            elif options.mean() > _SPARSE_REACH:
+                tree.grow(control.share(0.8), models=150)
+        if not (tree.is_closed or control.should_stop):
+            tree.solve_scope(tree.remaining_scope(), control)
+            tree.grow(control)
+        self._note_floors()
+        return tree.bound
+
+    def _tree(self) -> Tree:
+        is_weighted = self.best.goal == self.weighted
+        return Tree(self.reach, self.floors, self.best, self.note_bound if is_weighted else _ignore)
+
+    def _note_floors(self) -> None:
+        self.note_bound(self.floors.cost(self.weighted))
+
+    def _find_any_plan(self, control: Control) -> bool:
+        """Opening a hotel never hurts, so if no plan has them all open, there is none."""
+        everywhere = np.ones(len(self.reach.hotel_node), bool)
+        layout = self._search.lay_out(everywhere)
+        if not self.best.found:
+            with self.pursuing(Goal(per_hop=1.0)):
+                tree = self._tree()
+                tree.grow(control, models=0)
+            if tree.is_closed:
+                raise links_too_small(self.instance, layout.plan.load)
+            scope = Scope(everywhere, len(everywhere), len(everywhere))
+            answer = solve_model(self.reach, Goal(), scope, math.inf, control)
+            if answer.bound == math.inf:
+                raise links_too_small(self.instance, layout.plan.load)
+            if answer.plan:
+                self.best.offer(answer.plan)
+        return self.best.found
+
+    def _first_layout(self, control: Control) -> Layout:
+        """A cover that ignores capacity, with hotels added until the links can carry it."""
+        reach, search = self.reach, self._search
+        work_per_swap = (
+            len(reach.site_rrus) + 6 * (len(reach.option_pair) / len(reach.site_rrus)) ** 2
+        )
+        swaps = int(
+            min(
+                100 * len(reach.site_rrus),
+                4e8 / work_per_swap,
+                1e8 * control.remaining / work_per_swap
+                if self.instance.settings.iterations is None
+                else math.inf,
+            )
+        )
+        layout = search.lay_out(
+            double_cover(reach, self.floors.hotels, swaps, control.seed % 2**31)
+        )
+        while not layout.is_feasible:
+            larger = None if control.should_stop else search.add_hotel(layout)
+            if larger is None:
+                return search.resume(self.best.plan)
+            layout = larger
+        return layout
+
+    def _close_hotels(self, layout: Layout, control: Control) -> None:
+        """One hotel fewer at a time, for as long as that pays and the rest can be made to fit."""
+        search, goal, failures = self._search, self.best.goal, 0
+        while failures < _FAILED_REPAIRS and not (control.should_stop or search.is_spent):
+            count = len(layout.hotels) - layout.is_feasible
+            if (
+                count < self.floors.hotels
+                or goal.cost(count, self.floors.hops[count], 0) >= self.best.cost
+            ):
+                return
+            smaller = search.drop_hotel(layout) if layout.is_feasible else layout
+            layout = search.repair(smaller, _MOVES_PER_HOTEL * min(count, 20), control)
+            failures = 0 if layout.is_feasible else failures + 1
+            if failures == 1:
+                with self.pursuing(FEWEST_HOTELS):
+                    self.raise_bound(control.share(0.3))
+            elif (
+                layout.is_feasible
+                and goal.cost(*score_of(self.reach, layout.plan)) > self.best.cost + goal.per_hotel
+            ):
+                return
+
+    def _shorten_routes(self, control: Control) -> None:
+        best, search, fruitless = self.best, self._search, 0
+        while fruitless < _COOLINGS_WITHOUT_GAIN and not (control.should_stop or search.is_spent):
+            before = best.cost
+            if before <= self.floors.cost(best.goal):
+                return
+            moves = _MOVES_PER_HOTEL * best.score.hotels
+            search.improve(search.resume(best.plan), moves, control)
+            fruitless = 0 if best.cost < before - best.goal.per_hop / 2 else fruitless + 1
+
+    def _share_ports(self, control: Control) -> None:
+        """Anneal the roles in each set that ties, then let a model try the best set briefly."""
+        best = self.best
+        for plan in best.plan, *self._search.ties.values():
+            best.offer(self._search.with_shared_ports(plan, 200 if control.should_stop else 2000))
+            if control.should_stop:
+                return
+        count = best.score.hotels
+        scope = Scope(hotels_of(self.reach, best.plan), count, count, int(self.floors.ports[count]))
+        if scope.options_per_site(self.reach).sum() <= 600:
+            answer = solve_model(self.reach, best.goal, scope, best.cost, control, nodes=20)
+            if answer.plan:
+                best.offer(answer.plan)
+
+
+def _ignore(_: float) -> None:
+    """A stage's bound says nothing by itself about the weighted cost."""
