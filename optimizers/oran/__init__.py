@@ -1,0 +1,1 @@
+"""O-RAN function placement that survives the failure of any one server."""
