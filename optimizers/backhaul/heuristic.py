@@ -1,13 +1,14 @@
 """The fast search, with its lower bound."""
 
 from dataclasses import dataclass
+from functools import partial
 
-from optimizers.backhaul.bound import lower_bound
+from optimizers.backhaul.bound import LARGE, lower_bound
 from optimizers.backhaul.instance import Instance
 from optimizers.backhaul.plan import Design, Prices, as_tables
 from optimizers.backhaul.reach import Reach, find_reach
 from optimizers.backhaul.search.driver import Search
-from optimizers.core.control import Control
+from optimizers.core.control import Control, side_by_side
 from optimizers.core.result import Outcome
 
 _BOUNDING_SHARE = 0.4
@@ -17,7 +18,7 @@ _CHECKING_SECONDS = 2e-4
 
 @dataclass(frozen=True)
 class Found:
-    """The best design, or the requests that it lacks, and a bound on every design's price."""
+    """The best design, if there is one, and a bound on every design's price."""
 
     design: Design | None
     bound: float | None
@@ -42,8 +43,14 @@ def before_checking(instance: Instance, control: Control) -> Control:
 def search(reach: Reach, prices: Prices, control: Control) -> Found:
     searching = Search(reach, prices, control)
     searching.start()
-    bound = lower_bound(reach, prices, control.share(_BOUNDING_SHARE))
-    searching.improve(bound)
+    bound: float | None
+    if len(reach.instance.requests) > LARGE:
+        bound, _ = side_by_side(
+            [partial(lower_bound, reach, prices, control), partial(searching.improve, None)]
+        )
+    else:
+        bound = lower_bound(reach, prices, control.share(_BOUNDING_SHARE))
+        searching.improve(bound)
     if design := searching.design:
         return Found(design, bound)
     unserved = searching.unserved

@@ -72,6 +72,14 @@ class SectionType:
     def spans(self, km: float) -> bool:
         return km <= self.reach_km + SLACK
 
+    def needs_no_more_than(self, other: "SectionType", mind_reach: bool) -> bool:
+        """Whether it can replace the other, load aside, without more equipment at either end."""
+        return (
+            set(self.cards) <= set(other.cards)
+            and (self.port == other.port or not self.cards)
+            and (self.reach_km >= other.reach_km or not mind_reach)
+        )
+
 
 @dataclass(frozen=True)
 class Instance:

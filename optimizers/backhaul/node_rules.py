@@ -1,13 +1,13 @@
 """What the exact model and the bound share: a node's equipment, given its sections."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from pyscipopt import Model, Variable, quicksum
 
 from optimizers.backhaul.instance import CARDS, PACKET_CARDS, Instance
-from optimizers.backhaul.plan import Ends, Prices, equipment_needed
+from optimizers.backhaul.plan import Prices
 from optimizers.backhaul.reach import most_channels
 
 # A number, a variable or a linear expression.
@@ -36,13 +36,6 @@ class NodeVariables:
     def cost(self, prices: Prices) -> Linear:
         return quicksum(prices.equipment(name) * units for name, units in self.bought.items())
 
-    def values(self, instance: Instance, ends: Ends) -> Iterator[tuple[Variable, float]]:
-        for name, count in equipment_needed(instance, self.node, ends).items():
-            yield self.units[name], count
-            yield self.bought[name], max(0, count - instance.installed[self.node, name])
-            if name in self.runs:
-                yield self.runs[name], 1
-
 
 def equip(model: Model, instance: Instance, node: int, ends: CountedEnds) -> NodeVariables:
     units, bought = {}, {}
@@ -54,6 +47,8 @@ def equip(model: Model, instance: Instance, node: int, ends: CountedEnds) -> Nod
             model.addCons(bought[name] >= units[name] - installed, f"buy_{name}[{node}]")
     runs = {card: model.addVar(f"runs_{card}[{node}]", "B") for card in PACKET_CARDS}
     held = NodeVariables(node, units, bought, runs)
+    for decisive in (units["roadm"], *runs.values()):
+        model.chgVarBranchPriority(decisive, 2)
     _ports_are_on_cards(model, instance, held, ends)
     _channels_have_a_multiplexer(model, instance, held, ends)
     _one_packet_platform(model, instance, held)

@@ -34,6 +34,15 @@ class Prices:
     def equipment(self, name: str) -> float:
         return self.capex * self.instance.equipment[name].price
 
+    def undominated(self, kinds: Iterable[int], mind_reach: bool) -> list[int]:
+        """Of types that all hold a section's load, those that no other beats in every respect."""
+        types = self.instance.types
+        kept: list[int] = []
+        for number in sorted(kinds, key=self.section):
+            if not any(types[each].needs_no_more_than(types[number], mind_reach) for each in kept):
+                kept.append(number)
+        return kept
+
     def node(self, node: int, ends: Ends) -> float:
         """The equipment to buy; infinite where the node would need both packet platforms."""
         needed = equipment_needed(self.instance, node, ends)
