@@ -1,5 +1,6 @@
 """Lower bounds that hold for every plan, at any size."""
 
+import math
 from itertools import product
 
 from pyscipopt import SCIP_PARAMSETTING, Model
@@ -8,6 +9,7 @@ from optimizers.backhaul.counting import Counting, single_ends
 from optimizers.backhaul.plan import SIDES, Prices
 from optimizers.backhaul.reach import Reach
 from optimizers.core.control import Control
+from optimizers.core.errors import Infeasible
 from optimizers.core.master import MasterLP
 from optimizers.core.scip import optimize
 
@@ -74,7 +76,7 @@ def _relax(model: Model, control: Control) -> float | None:
 
 def node_by_node(reach: Reach, prices: Prices) -> float:
     """Each node pays for its least equipment, and for its share of the sections that it needs."""
-    return sum(
+    least = [
         min(
             prices.node(node, single_ends(sent, received)) + sending + receiving
             for (sent, sending), (received, receiving) in product(
@@ -82,7 +84,13 @@ def node_by_node(reach: Reach, prices: Prices) -> float:
             )
         )
         for node in range(len(reach.row))
-    )
+    ]
+    if math.inf in least:
+        raise Infeasible(
+            f"{reach.instance.network.nodes[least.index(math.inf)]} would need MPLS in one "
+            "direction and Carrier Ethernet in the other, but a node runs one packet platform."
+        )
+    return sum(least)
 
 
 def _first_sections(

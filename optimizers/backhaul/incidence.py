@@ -7,7 +7,7 @@ packet switch. Both repeat while the cost falls, and further if wavelengths are 
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import combinations, pairwise
 
@@ -69,7 +69,7 @@ class _Grooming:
     def __init__(self, reach: Reach, prices: Prices, control: Control) -> None:
         self._reach, self._prices, self._control = reach, prices, control
         instance = self._instance = reach.instance
-        # The publication's heuristic knows Carrier Ethernet only; MPLS stands in where it is barred.
+        # The publication's heuristic knows Carrier Ethernet; MPLS stands in if that is barred.
         cards = {card for kind in instance.types for card in kind.cards}
         self._card = "ce_switch" if "ce_switch" in cards else "mpls_card"
         self._kinds = {
@@ -79,6 +79,7 @@ class _Grooming:
         }
         self._rates = sorted({k.gbps for k in instance.types if self._card in k.cards})
         self._ends: dict[int, Ends] = defaultdict(lambda: (Counter(), Counter()))
+        self._known_costs: dict[Hashable, float] = {}
         self._flows: dict[_Flow, None] = {}
         self._short_of_wavelengths = False
         for path, riders in self._first_stretches():
@@ -147,14 +148,16 @@ class _Grooming:
         while stops:
             for place in reversed(range(len(stops))):
                 km = self._reach.distance(at, stops[place])
-                if options := [
-                    Section(at, stops[place], k, riders) for k in kinds if types[k].spans(km)
-                ]:
+                if spanning := [kind for kind in kinds if types[kind].spans(km)]:
                     break
             else:
                 self._count(flow.sections, -1)
                 raise _OutOfReach
-            flow.sections.append(min(options, key=self._price_of))
+            options = [
+                Section(at, stops[place], kind, riders)
+                for kind in self._prices.undominated(spanning, mind_reach=False)
+            ]
+            flow.sections.append(min(options, key=self._price_of) if options[1:] else options[0])
             self._count(flow.sections[-1:], 1)
             at, stops = stops[place], stops[place + 1 :]
         return flow
@@ -165,7 +168,14 @@ class _Grooming:
             self._ends[section.target][RECEIVES][section.kind] += step
 
     def _equipment(self, nodes: Iterable[int]) -> float:
-        return sum(self._prices.node(node, self._ends[node]) for node in nodes)
+        total = 0.0
+        for node in nodes:
+            sent, received = ends = self._ends[node]
+            key = (node, tuple(sent.items()), tuple(received.items()))
+            if key not in self._known_costs:
+                self._known_costs[key] = self._prices.node(node, ends)
+            total += self._known_costs[key]
+        return total
 
     def _price_of(self, section: Section) -> float:
         self._count([section], 1)

@@ -1,0 +1,153 @@
+"""The publication's studies: cost against K, load and technology family."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+
+import plotly.graph_objects as go
+
+from optimizers.backhaul.instance import TECHNOLOGY_TITLES
+from waveplan.results import Result
+from waveplan.views.backhaul.names import TECHNOLOGY_COLOURS
+from waveplan.views.parts import Study, StudyPoint
+from waveplan.views.style import BLUE, ORANGE, bars, chart
+
+# By the technology that sets each apart.
+_FAMILIES = {
+    "wavelength": ("ROADM", "wavelength"),
+    "otn": ("OTN + ROADM", "wavelength,otn"),
+    "mpls": ("MPLS + ROADM", "wavelength,mpls"),
+    "mpls_otn": ("MPLS + OTN + ROADM", "wavelength,mpls,otn,mpls_otn"),
+    "ce_otn": ("CE + OTN + ROADM", "wavelength,otn,ce_otn"),
+}
+_LOADS = (0.25, 0.5, 0.75, 1.0)
+
+
+def _k_order(point: StudyPoint) -> float:
+    """The requests that may peak in all, which orders counts and fractions alike."""
+    return sum(point.result.instance.peaks.values())
+
+
+def _k_label(result: Result) -> str:
+    k = result.settings["k"]
+    return "all" if k == "all" else f"{100 * k:g} %" if 0 < k < 1 else f"{k:g}"
+
+
+def price_of_robustness(points: Sequence[StudyPoint]) -> list[go.Figure]:
+    from optimizers.backhaul.overflow import overflow_risk
+
+    results = [point.result for point in sorted(points, key=_k_order)]
+    labels, axis = [_k_label(each) for each in results], "Requests per source that may peak, K"
+    cost = chart(axis, "Cost ($)").update_xaxes(type="category")
+    cost.add_scatter(x=labels, y=[each.objective for each in results], name="Plan", line_color=BLUE)
+    chance = results[0].settings["peak_chance"]
+    risks = [
+        overflow_risk(each.instance, each.tables, [chance], seed=each.seed)[0] for each in results
+    ]
+    risk = chart(axis, "Chance of an overflow (%)").update_xaxes(type="category")
+    risk.add_bar(
+        x=labels,
+        y=[100 * each.any_section for each in risks],
+        text=[f"{100 * each.any_section:.1f} %" for each in risks],
+        textposition="outside",
+        cliponaxis=False,
+        name=f"Each request peaks {100 * chance:g} % of the time",
+        marker_color=ORANGE,
+        customdata=[(100 * each.low, 100 * each.high) for each in risks],
+        hovertemplate="%{y:.2f} % (%{customdata[0]:.2f} to %{customdata[1]:.2f})<extra></extra>",
+    )
+    risk.update_yaxes(rangemode="nonnegative")
+    return [figure.update_layout(showlegend=True) for figure in (cost, risk)]
+
+
+def _by_family(points: Sequence[StudyPoint]) -> dict[str, list[Result]]:
+    """Each family's results in order of load, under its highest technology."""
+    families = defaultdict(list)
+    for point in sorted(points, key=lambda point: point.result.settings["load_factor"]):
+        allowed = point.result.settings["technologies"]
+        families[max(allowed, key=list(_FAMILIES).index)].append(point.result)
+    return {name: families[name] for name in _FAMILIES if name in families}
+
+
+def _against_load(
+    points: Sequence[StudyPoint], y_title: str, figure_of: Callable[[Result], object]
+) -> go.Figure:
+    figure = chart("Load factor", y_title, showlegend=True)
+    for name, results in _by_family(points).items():
+        figure.add_scatter(
+            x=[each.settings["load_factor"] for each in results],
+            y=[figure_of(each) for each in results],
+            mode="lines+markers",
+            name=_FAMILIES[name][0],
+            line_color=TECHNOLOGY_COLOURS[name],
+        )
+    return figure.update_yaxes(rangemode="tozero")
+
+
+def family_costs(points: Sequence[StudyPoint]) -> list[go.Figure]:
+    return [
+        _against_load(points, "CapEx ($)", lambda result: result.metrics["capex"]),
+        _against_load(points, "OpEx ($ a year)", lambda result: result.metrics["opex"]),
+    ]
+
+
+def _mix(results: Sequence[Result], y_title: str) -> go.Figure:
+    shares = [100 * each.tables["sections"]["technology"].value_counts(True) for each in results]
+    used = [name for name in TECHNOLOGY_TITLES if any(name in share for share in shares)]
+    return bars(
+        [f"{each.settings['load_factor']:g}" for each in results],
+        {TECHNOLOGY_TITLES[name]: [share.get(name, 0.0) for share in shares] for name in used},
+        "Load factor",
+        y_title,
+        stacked=True,
+        colours=[TECHNOLOGY_COLOURS[name] for name in used],
+    ).update_layout(showlegend=True)
+
+
+def mix_against_load(points: Sequence[StudyPoint]) -> list[go.Figure]:
+    return [_mix(results, "Sections (%)") for results in _by_family(points).values()]
+
+
+def mpls_against_ethernet(points: Sequence[StudyPoint]) -> list[go.Figure]:
+    return [
+        *(
+            _mix(results, f"{_FAMILIES[name][0]}: sections (%)")
+            for name, results in _by_family(points).items()
+        ),
+        _against_load(points, "CapEx and OpEx ($)", lambda result: result.objective),
+    ]
+
+
+STUDIES = (
+    Study(
+        "price_of_robustness",
+        "The price of robustness",
+        "What it costs to hold more peaks at once, beside the chance that some section overflows "
+        "when requests peak at random.",
+        {"k": (0, 0.25, 0.5, 0.75, "all")},
+        draw=price_of_robustness,
+    ),
+    Study(
+        "technology_families",
+        "Technology families against load",
+        "CapEx and OpEx with one family allowed at a time. Towers may use several wavelengths "
+        "here, since circuits cannot share one. A family that cannot span the network has no line.",
+        {"technologies": [allowed for _, allowed in _FAMILIES.values()], "load_factor": _LOADS},
+        settings={"tower_rule": False},
+        time_limit=3.0,
+        draw=family_costs,
+    ),
+    Study(
+        "technology_mix",
+        "Technology mix against load",
+        "The share of sections in each technology as the load grows.",
+        {"load_factor": _LOADS},
+        draw=mix_against_load,
+    ),
+    Study(
+        "mpls_against_ethernet",
+        "MPLS + OTN + ROADM against CE + OTN + ROADM",
+        "The mix of each packet platform's network as the load grows, and their total costs.",
+        {"technologies": [_FAMILIES["mpls_otn"][1], _FAMILIES["ce_otn"][1]], "load_factor": _LOADS},
+        draw=mpls_against_ethernet,
+    ),
+)
