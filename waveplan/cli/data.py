@@ -1,4 +1,4 @@
-"""`waveplan inspect`, `export`, `samples` and `problems`."""
+"""`waveplan inspect`, `export`, `networks`, `samples` and `problems`."""
 
 import json
 from pathlib import Path
@@ -10,12 +10,14 @@ from rich.table import Table
 from optimizers.core.errors import InputError
 from optimizers.registry import PROBLEM_NAMES, all_problems, get_problem
 from sample_data.sample import get_sample, samples_of
+from sample_data.topologies import library_networks
 from waveplan import reference
 from waveplan.cli.options import Sources, console
 from waveplan.cli.reading import Reading, reads_inputs
 from waveplan.exports.plan_files import write_files
 from waveplan.intake import bind, load
 from waveplan.intake.cells import csv_bytes
+from waveplan.network_export import FORMATS, export_network
 from waveplan.views.wording import amount
 
 
@@ -60,6 +62,26 @@ def export(
     ] = None,
 ) -> None:
     """Write any network that Waveplan reads as CSV, GraphML or GeoJSON."""
+    ending = out.suffix.lower().removeprefix(".")
+    if file_format is None and ending and ending not in FORMATS and not out.is_dir():
+        raise InputError(f"The ending of {out} names no format. Add --format {'|'.join(FORMATS)}.")
+    chosen = file_format or (ending if ending in FORMATS else "csv")
+    files = export_network(reading.load(inputs), chosen)
+    if chosen == "csv" or out.is_dir():
+        write_files(out, files)
+        console.print(f"Wrote {', '.join(files)} in {out}.")
+    else:
+        write_files(out.parent, {out.name: files[f"network.{chosen}"]})
+        console.print(f"Wrote {out}.")
+
+
+def networks(
+    word: Annotated[str, typer.Argument(metavar="[WORD]", help="Only those with it.")] = "",
+) -> None:
+    """List the network library. Each line is an INPUT; --traffic adds demands to it."""
+    for key in library_networks():
+        if word.casefold() in key.casefold():
+            print(f"topohub:{key}")
 
 
 def samples(

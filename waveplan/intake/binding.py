@@ -1,67 +1,78 @@
 """Validates inputs against one problem's tables."""
 
-from collections.abc import Iterator
 from typing import Any
 
-import pandas as pd
-
-from catalogs.loader import load_catalog
-from optimizers.core.errors import InputError, did_you_mean
+from optimizers.core.errors import InputError
 from optimizers.core.network import Network
 from optimizers.core.problem import Case, Problem
-from optimizers.core.tables import LINKS, NODES, Table, validate_rows
+from optimizers.core.tables import LINKS, NODES, Frames, Table, validate_rows
 from waveplan.inputs import Inputs
+from waveplan.intake.catalogues import table_in_force
+from waveplan.intake.completion import NO_LINKS_NOTE
+from waveplan.intake.loading import NO_LINKS_FAULT
+from waveplan.intake.names import match_references, repeated_keys
+from waveplan.intake.raw import Findings, quoted, some
+from waveplan.intake.schema import Schema, shape_of
+
+__all__ = ["bind", "table_in_force"]
 
 
 def bind(problem: Problem[Any, Any], inputs: Inputs) -> Case:
     """The problem's typed tables, catalogues filled in; raises every fault at once."""
-    case = Case(origins=dict(inputs.origins), notes=list(inputs.notes))
-    faults: list[str] = []
+    findings = Findings(notes=list(inputs.notes))
+    schema = {table.name: shape_of(table) for table in problem.input_tables}
+    if NO_LINKS_NOTE in inputs.notes:
+        findings.faults.append(NO_LINKS_FAULT)
+    frames: Frames = {}
     for table in problem.input_tables:
-        frame = table_in_force(table, inputs)
-        if frame is None:
-            if table.required:
-                faults.append(f"{problem.title} needs a {table.name} table ({table.name}.csv).")
-            continue
-        try:
-            case.by_name[table.name] = validate_rows(table, frame, case.place(table))
-        except InputError as error:
-            faults += error.faults
-    faults = faults or [f for t in problem.input_tables for f in _cross_faults(problem, case, t)]
-    if faults:
-        raise InputError(faults)
+        with findings.collecting():
+            frame = table_in_force(table, inputs)
+            if frame is not None:
+                frames[table.name] = frame
+            elif table.required:
+                findings.faults.append(_missing(problem, table))
+    frames = match_references(
+        _with_absent_owners(problem, inputs, frames), schema, inputs.origins, findings
+    )
+    case = Case(origins=dict(inputs.origins))
+    for table in (table for table in problem.input_tables if table.name in frames):
+        frame, origin = frames[table.name], case.place(table)
+        if len(frame) or table.name in inputs.tables:
+            with findings.collecting():
+                case.by_name[table.name] = validate_rows(table, frame, origin)
+            findings.faults += repeated_keys(frame, schema[table.name], origin)
+    if findings.faults:
+        raise InputError(findings.faults)
+    case.notes = list(dict.fromkeys(findings.notes + _unused(problem, inputs, schema)))
     case.network = Network.from_rows(case.rows(NODES), case.rows(LINKS))
     return case
 
 
-def table_in_force(table: Table[Any], inputs: Inputs) -> pd.DataFrame | None:
-    """The planner's table, or for a catalogue the shipped one with their changes."""
-    own = inputs.tables.get(table.name)
-    if not table.catalog or (own is not None and not table.fixed_rows):
-        return own
-    shipped = table.frame(load_catalog(table.catalog, table.row))
-    shipped.index += 2
-    if own is None:
-        return shipped
-    keys = list(table.key)
-    merged = own.replace("", None).set_index(keys).combine_first(shipped.set_index(keys))
-    return merged.reset_index().set_axis(range(2, len(merged) + 2))
+def _with_absent_owners(problem: Problem[Any, Any], inputs: Inputs, frames: Frames) -> Frames:
+    """An optional table that is absent declares no names, so a reference to it is a fault."""
+    absent = {
+        table.name: table.frame()
+        for table in problem.input_tables
+        if not table.required and not table.catalog and table.name not in inputs.tables
+    }
+    return absent | frames
 
 
-def _cross_faults(problem: Problem[Any, Any], case: Case, table: Table[Any]) -> Iterator[str]:
-    rows = case.numbered(table)
-    seen: dict[tuple[Any, ...], int] = {}
-    for number, row in rows.items() if table.key else ():
-        key = tuple(getattr(row, column) for column in table.key)
-        if seen.setdefault(key, number) != number:
-            yield f"{case.place(table, number)}: {key} repeats row {seen[key]}."
-    for column, spec in table.columns.items():
-        for other in (each for each in problem.input_tables if each.name == spec.refers_to):
-            known = {getattr(row, other.key[0]) for row in case.rows(other)} | set(spec.also)
-            for number, row in rows.items():
-                name = getattr(row, column)
-                if name and name not in known:
-                    yield (
-                        f"{case.place(table, number)}: {column} '{name}' is not in "
-                        f"{other.name}.{did_you_mean(name, known)}"
-                    )
+def _missing(problem: Problem[Any, Any], table: Table[Any]) -> str:
+    columns = [name for name, spec in table.columns.items() if spec.required]
+    generate = ", or generate traffic (--traffic gravity)" if "gbps" in columns else ""
+    return (
+        f"{problem.title} needs a {table.name} table. Add a {table.name}.csv with "
+        f"{', '.join(columns)}{generate if table.name == 'demands' else ''}."
+    )
+
+
+def _unused(problem: Problem[Any, Any], inputs: Inputs, schema: Schema) -> list[str]:
+    notes = []
+    if tables := [name for name in inputs.tables if name not in schema]:
+        notes.append(f"Tables that {problem.name} does not use: {some(tables, 12)}.")
+    for name, frame in inputs.tables.items():
+        if name in schema and (unused := [c for c in frame if c not in schema[name].columns]):
+            listed = some(map(quoted, unused), 12)
+            notes.append(f"Columns of the {name} that {problem.name} does not use: {listed}.")
+    return notes

@@ -1,0 +1,134 @@
+"""Reads one cell as its column's type, or says why it cannot be."""
+
+import operator
+import re
+from dataclasses import dataclass
+from typing import Any
+
+from catalogs.schema import FieldSpec
+from optimizers.core.errors import did_you_mean
+from waveplan.intake.headers import key_of
+from waveplan.intake.numbers import OTHER_MARK, Written, read_degrees, read_number
+from waveplan.intake.raw import as_text
+from waveplan.intake.schema import Limits
+from waveplan.intake.units import Unit, choices_like, declared_unit, is_bytes, unit_like
+
+LARGEST_NUMBER = 1e15
+NO_VALUE = frozenset(["", "-", "--", "–", "—", "n/a", "n.a.", "na", "nan", "null", "none", "\\n"])
+_YES = "yes y true t 1 1.0 x ✓ ✔ on ja wahr oui vrai si sí sì verdadero vero"
+_NO = "no n false f 0 0.0 ✗ ✘ off nein falsch non faux falso"
+_TRUTH = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\u200b\ufeff\ufffe\uffff\ud800-\udfff]")
+_LIMIT_RULES = {
+    "ge": (operator.ge, "{:g} or more"),
+    "gt": (operator.gt, "above {:g}"),
+    "le": (operator.le, "at most {:g}"),
+    "lt": (operator.lt, "below {:g}"),
+}
+
+
+class BadCell(ValueError):
+    """Its message ends the sentence "km is 'far', …"."""
+
+
+class AmbiguousNumber(BadCell):
+    pass
+
+
+def clean_text(cell: Any) -> str:
+    return _UNPRINTABLE.sub("", as_text(cell)).strip()
+
+
+def is_numeric(spec: FieldSpec) -> bool:
+    kinds = {spec.kind} if spec.kind else set(map(type, spec.choices))
+    return not spec.many and kinds <= {int, float}
+
+
+@dataclass
+class CellReader:
+    """`unit` is that of cells which state none; `marks` are the decimal marks that are possible."""
+
+    spec: FieldSpec
+    limits: Limits
+    unit: Unit | None = None
+    marks: frozenset[str] = frozenset(".")
+    in_percent: bool = False
+    unit_was_needed: bool = False
+    grouped_example: str = ""
+
+    def __post_init__(self) -> None:
+        self._own_unit = declared_unit(self.spec.unit)
+        self._is_numeric = is_numeric(self.spec)
+        self._choices = {key_of(str(choice)): choice for choice in self.spec.choices}
+
+    def read(self, cell: Any) -> Any:
+        """The cell's value; None if it is empty."""
+        text = clean_text(cell)
+        if self.spec.many or (self.spec.kind is str and not self._choices):
+            return text or None
+        if self._choices and isinstance(choice := self._choices.get(key_of(text)), str):
+            return choice
+        if text.casefold() in NO_VALUE:
+            return None
+        if self._is_numeric:
+            return self._checked(self._number(cell, text))
+        if self.spec.kind is str:
+            return text
+        if self.spec.kind is bool:
+            if text.casefold() not in _TRUTH:
+                raise BadCell("but it should be yes or no.")
+            return _TRUTH[text.casefold()]
+        known = [str(choice) for choice in self.spec.choices]
+        raise BadCell(f"but it should be one of {', '.join(known)}.{did_you_mean(text, known)}")
+
+    def _number(self, cell: Any, text: str) -> float:
+        if isinstance(cell, int | float) and not isinstance(cell, bool):
+            return self._in_own_unit(float(min(max(cell, -1e300), 1e300)), "")
+        if self.spec.unit == "°" and (degrees := read_degrees(text)) is not None:
+            return degrees
+        written = read_number(text)
+        if written is None:
+            raise BadCell("which is not a number. Correct it.")
+        return self._in_own_unit(written.value(self._mark(written, text)), written.suffix)
+
+    def _mark(self, written: Written, text: str) -> str:
+        if not written.is_ambiguous:
+            return "."
+        if len(self.marks) != 1:
+            small, large = sorted(written.value(mark) for mark in OTHER_MARK)
+            raise AmbiguousNumber(
+                f"which could be {small:g} or {large:g}. Say which decimal mark the file uses "
+                "(--decimal point, or --decimal comma)."
+            )
+        (mark,) = self.marks
+        if mark not in written.digits:
+            self.grouped_example = text
+        return mark
+
+    def _in_own_unit(self, amount: float, suffix: str) -> float:
+        own = self._own_unit
+        if own and not suffix:
+            self.unit_was_needed = True
+            return (self.unit or own).convert(amount, own)
+        if own:
+            if unit := unit_like(suffix, own):
+                return unit.convert(amount, own)
+            cause = "is bytes" if is_bytes(suffix) else f"is not a unit of {own.quantity}"
+            raise BadCell(f"but '{suffix}' {cause}. Use {', '.join(choices_like(own))}.")
+        if not self.spec.unit and self.spec.kind is float and (suffix == "%" or self.in_percent):
+            return amount / 100
+        if suffix and suffix.casefold().rstrip("s") != self.spec.unit.casefold().rstrip("s"):
+            unit_text = f" of {self.spec.unit}" if self.spec.unit else ""
+            raise BadCell(f"but it should be a plain number{unit_text}.")
+        return amount
+
+    def _checked(self, amount: float) -> float | int:
+        if not abs(amount) <= LARGEST_NUMBER:
+            raise BadCell("which is too large. Correct it.")
+        for rule, limit in self.limits.items():
+            holds, wording = _LIMIT_RULES[rule]
+            if not holds(amount, limit):
+                raise BadCell(f"but it should be {wording.format(limit)}.")
+        if self.spec.kind is int and not amount.is_integer():
+            raise BadCell("but it should be a whole number.")
+        return int(amount) if self.spec.kind is not float and amount.is_integer() else amount
