@@ -6,8 +6,9 @@ from itertools import pairwise
 import numpy as np
 
 from optimizers.core.kernels import kernel
-from optimizers.otn.kernels import appraise, lift, place_route
+from optimizers.otn.ledger import appraise, lift
 from optimizers.otn.legs import Hop, Leg, Span
+from optimizers.otn.routing import place_route
 from optimizers.otn.state import ALLOWED, NEW_TRUNK, USE_10G, USE_TRUNK, Rules, State
 
 # A path is the lightpaths that a client rides, each a hop and its technology.

@@ -16,7 +16,7 @@ from optimizers.otn.layout import Group, Layout
 from optimizers.otn.legs import Leg, legs_of, link_count, spans_of
 
 # Branching goes from the dearest decisions down to the routes.
-_COHERENT, NAMED_BOARDS, _CHANNELS, _BOARDS, _OPTICS, _ROUTES = 6, 3, 3, 3, 3, 0
+_COHERENT, EQUIPMENT, _ROUTES = 2, 1, 0
 Flow = dict[Arc, Variable]
 
 
@@ -84,20 +84,20 @@ class BoardModel:
         self.trunks = family("trunks", layout.trunk_spans, _COHERENT)
         self.hundreds = family("hundreds", layout.trunk_spans, _COHERENT)
         self.two_hundreds = family("two_hundreds", layout.trunk_spans, _COHERENT)
-        self.otu2 = family("otu2", self.nodes, _BOARDS)
-        self.otu2_shelves = family("otu2_shelves", self.nodes, _BOARDS)
-        self.filters = family("filters", self.nodes, _OPTICS)
-        self.uplinks = family("uplinks", self.nodes, _OPTICS)
-        self.tens = family("tens", layout.ten_spans, _OPTICS, self.limits.channels_per_direction)
-        self.compensated = family("compensated", range(link_count(self.domain)), _OPTICS, 1)
+        self.otu2 = family("otu2", self.nodes, EQUIPMENT)
+        self.otu2_shelves = family("otu2_shelves", self.nodes, EQUIPMENT)
+        self.filters = family("filters", self.nodes, EQUIPMENT)
+        self.uplinks = family("uplinks", self.nodes, EQUIPMENT)
+        self.tens = family("tens", layout.ten_spans, EQUIPMENT, self.limits.channels_per_direction)
+        self.compensated = family("compensated", range(link_count(self.domain)), EQUIPMENT, 1)
         self.installed: dict[Group, Variable] = {}
         self.filtered: dict[Group, Variable] = {}
         for node in self.nodes:
             for group in layout.groups(node, False) + layout.groups(node, True):
                 most = None if layout.is_pool(group) else 1
-                self.installed[group] = self.integer("installed", group, NAMED_BOARDS, most)
+                self.installed[group] = self.integer("installed", group, EQUIPMENT, most)
                 if not group.is_pair:
-                    self.filtered[group] = self.integer("filtered", group, NAMED_BOARDS, most)
+                    self.filtered[group] = self.integer("filtered", group, EQUIPMENT, most)
 
     def add_flow(self, number: int, leg: Leg) -> Flow:
         arcs = arcs_of(leg, self.layout, self.spans)
@@ -106,7 +106,7 @@ class BoardModel:
         }
         for edge in (arc.edge for arc in arcs if arc.edge):
             if edge not in self.lit and (edge.is_trunk or leg.service.gbps < CHANNEL_GBPS):
-                self.lit[edge] = self.integer("lit", edge, _CHANNELS)
+                self.lit[edge] = self.integer("lit", edge, EQUIPMENT)
         self.flows.append(flow)
         return flow
 

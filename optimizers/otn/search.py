@@ -16,11 +16,12 @@ from optimizers.otn.legs import Span
 from optimizers.otn.workbench import Snapshot, Workbench
 
 _Trunk = tuple[int, int]
-# Temperatures, in small decisions (half a 10G lightpath with an OTU2-ADM).
-_INNER_HEAT, _OUTER_HEAT = 0.3, 1.0
+# Temperatures, in small decisions (half of a 10G lightpath and an OTU2-ADM).
+_INNER_HEAT, _OUTER_HEAT = 0.8, 1.0
 # A move that is this much dearer than the current plan after a first look is given up.
 _PROMISING = 3.0
-_ROUNDS_PER_CYCLE = 150
+# Each cycle cools once, and begins with a long look at the best plan.
+_ROUNDS_PER_CYCLE, _LONG_LOOK = 100, 100
 # In the other rounds the clients must make do with the trunks that the move left them.
 _SHARE_WITH_NEW_TRUNKS = 0.3
 
@@ -54,6 +55,8 @@ class TrunkSearch:
             if phase == 0:
                 self._current = self.best
                 self.bench.restore(self.best)
+                self.bench.anneal(_LONG_LOOK * self._effort, _INNER_HEAT, control)
+                self._judge(self.bench.snapshot(), record)
             with_new_trunks = self.random.random() < _SHARE_WITH_NEW_TRUNKS
             self._settle(self._rearrange(), with_new_trunks, control, _OUTER_HEAT * (1 - phase))
             done += 1
@@ -86,14 +89,17 @@ class TrunkSearch:
                 bench.anneal(steps * self._effort, _INNER_HEAT, control)
                 reached = bench.snapshot()
         bench.allowed[:] = at.ANYTHING
-        if placed and reached.cost <= ceiling + 1e-9:
+        self._judge(reached, ceiling if placed else -math.inf)
+
+    def _judge(self, reached: Snapshot, ceiling: float) -> None:
+        if reached.cost <= ceiling + 1e-9:
             self._current = reached
             if self.best is None or reached.cost < self.best.cost - 1e-9:
                 self.best = reached
                 if not reached.excess:
-                    self.on_best(bench.design())
+                    self.on_best(self.bench.design())
         elif self._current:
-            bench.restore(self._current)
+            self.bench.restore(self._current)
 
     def _rearrange(self) -> np.ndarray:
         """Close and open a few trunks; gives the routes that were lifted for it."""

@@ -14,6 +14,12 @@ NODE, KIND, TWIN, VISITS, PORTS, INTERFACES, COLOURED, PARTNER, PINNED, BARRED =
 LEG, SOURCE, SINKS, LINKS, GBPS, MATE, LENGTH = range(7)
 # Columns of `State.node`, and the count of 10G lightpaths on the link that leads east from it.
 OTU2_BOARDS, TENS_WEST, TENS_EAST, COHERENT_WEST, COHERENT_EAST, TENS_ON_LINK = range(6)
+# How many of its OTU2-ADM and OTU4-ADM slots were ever used, so that the rest need no look.
+OTU2_REACH, OTU4_REACH = 6, 7
+# Set to steer 1G clients onto OTU2-ADMs, which takes an uplink but frees many ports.
+SHUN_OTU4_PORTS = 8
+# The path search's notes: the node's rows of `State.label`, and the links west of it without 10G.
+FIRST_OFFER, END_OF_OFFERS, DARK_BEFORE = 9, 10, 11
 # Layers of `State.span`, which is indexed by west end and east end.
 SPAN_LINKS, TRUNKS, ALLOWED = range(3)
 # Bits of ALLOWED.
@@ -51,7 +57,8 @@ class Rules(NamedTuple):
 class State(NamedTuple):
     """`path` holds each route's boards, as twice the board plus 1 where it is reached eastbound.
 
-    `load` is in Gb/s, indexed like the two boards of a design's edge.
+    `load` is in Gb/s, indexed like the two boards of a design's edge. `label` and `price` are the
+    path search's working space.
     """
 
     board: np.ndarray
@@ -60,3 +67,5 @@ class State(NamedTuple):
     load: np.ndarray
     route: np.ndarray
     path: np.ndarray
+    label: np.ndarray
+    price: np.ndarray

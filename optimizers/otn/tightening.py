@@ -9,7 +9,7 @@ from optimizers.otn.cuts import cuts_of
 from optimizers.otn.design import CHANNEL_GBPS, OTU2, TRUNK_GBPS, Edge
 from optimizers.otn.layout import group_of
 from optimizers.otn.legs import Leg
-from optimizers.otn.model import NAMED_BOARDS, BoardModel, Flow, grouped, label
+from optimizers.otn.model import EQUIPMENT, BoardModel, Flow, grouped, label
 
 
 def use_only_what_is_lit(model: BoardModel, number: int, leg: Leg, flow: Flow) -> None:
@@ -90,7 +90,7 @@ def join_grooming_boards_to_a_hub(model: BoardModel) -> None:
         if arc.head.kind == OTU2 and arc.head.node not in hubs
     )
     groups = dict.fromkeys(group for group, _ in visits)
-    grooming = {group: model.integer("grooming", group, NAMED_BOARDS) for group in groups}
+    grooming = {group: model.integer("grooming", group, EQUIPMENT) for group in groups}
     for number, ((group, service), clients) in enumerate(visits.items()):
         model.require(
             "grooming", number, quicksum(clients) <= len(service.clients) * grooming[group]

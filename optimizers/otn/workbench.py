@@ -8,11 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from optimizers.core.control import Control
+from optimizers.otn import kernels
 from optimizers.otn import state as at
-from optimizers.otn.annealing import anneal, place_all, seed_kernels
 from optimizers.otn.design import EAST, OTU2, WEST, Board, Carriage, Design, Edge, Path, Prices
 from optimizers.otn.instance import Domain
-from optimizers.otn.kernels import appraise, lift, put_back, set_trunk
 from optimizers.otn.legs import Span, legs_of, spans_of
 
 _MOST_BOARD_SLOTS = 6000
@@ -40,7 +39,7 @@ class Workbench:
     def __init__(self, domain: Domain, prices: Prices, seed: int, only_100g: bool = False) -> None:
         self.domain, self.legs, self.spans = domain, legs_of(domain), spans_of(domain)
         self.random = np.random.default_rng(seed % 2**32)
-        seed_kernels(seed % 2**32)
+        kernels.seed_random(seed % 2**32)
         routes = self._route_table()
         self.routes = np.arange(len(routes))
         self._single_is_200g = (
@@ -54,11 +53,13 @@ class Workbench:
         span[at.ALLOWED] = at.ANYTHING
         self.state = at.State(
             board=boards,
-            node=np.zeros((domain.size, 6), np.int64),
+            node=np.zeros((domain.size, 12), np.int64),
             span=span,
             load=np.zeros((len(boards), len(boards)), np.int32),
             route=routes,
             path=np.zeros((len(routes), 2 * domain.size + 8), np.int32),
+            label=np.zeros((len(boards), 6), np.int64),
+            price=np.zeros((len(boards), 3)),
         )
         self.allowed = span[at.ALLOWED]
         self._pinned: list[tuple[int, int]] = []
@@ -107,7 +108,12 @@ class Workbench:
             lightpath_10g=float(lightpath_10g),
             lightpath_single=float(single),
             lightpath_double=float(double),
-            unit=float(min(lightpath_10g + prices["otu2_adm"], single) or single or 1) / 2,
+            unit=float(
+                min(lightpath_10g + prices["otu2_adm"] + prices["shelf"] / 2, single + tpd_pair)
+                or single
+                or 1
+            )
+            / 2,
             penalty=10.0 * sum(prices.values()) + 1,
         )
 
@@ -138,13 +144,13 @@ class Workbench:
         return routes[np.argsort(rank, kind="stable")]
 
     def lift(self, routes: np.ndarray) -> None:
-        lift(self.state, self.rules, routes)
+        kernels.lift_routes(self.state, self.rules, routes)
 
     def place(self, routes: np.ndarray, control: Control, noise: float = 0.0) -> bool:
         """Give each route its cheapest path in turn; False if one has none or time runs out."""
         while len(routes):
             batch = min(200, self._placements_per_call())
-            if not place_all(self.state, self.rules, routes[:batch], noise, math.inf):
+            if not kernels.place_routes(self.state, self.rules, routes[:batch], noise):
                 return False
             routes = routes[batch:]
             if len(routes) and control.should_stop:
@@ -155,7 +161,7 @@ class Workbench:
         """`heat` is the starting temperature, in small decisions."""
         while steps > 0 and not control.should_stop:
             batch = min(steps, self._placements_per_call() // 10 + 1)
-            anneal(self.state, self.rules, batch, heat * self.rules.unit)
+            kernels.anneal(self.state, self.rules, self.routes, batch, heat * self.rules.unit)
             steps -= batch
 
     def trunks(self) -> list[tuple[int, int]]:
@@ -177,7 +183,7 @@ class Workbench:
                 return
             installed = free[board[free, at.VISITS] + board[board[free, at.TWIN], at.VISITS] > 0]
             ends.append(int(self.random.choice(installed) if len(installed) else free[0]))
-        set_trunk(self.state, self.rules, ends[0], ends[1], 1)
+        kernels.switch_trunk(self.state, self.rules, ends[0], ends[1], 1)
         self.keep_lit((ends[0], ends[1]))
 
     def keep_lit(self, trunk: tuple[int, int]) -> None:
@@ -187,7 +193,7 @@ class Workbench:
     def unpin(self) -> None:
         for west, east in self._pinned:
             if not self.state.load[west, east]:
-                set_trunk(self.state, self.rules, west, east, -1)
+                kernels.switch_trunk(self.state, self.rules, west, east, -1)
         self.state.board[:, at.PINNED] = 0
         self._pinned.clear()
 
@@ -198,10 +204,12 @@ class Workbench:
 
     def snapshot(self) -> Snapshot:
         lengths = self.state.route[:, at.LENGTH].copy()
-        return Snapshot(self.state.path.copy(), lengths, *appraise(self.state, self.rules))
+        return Snapshot(self.state.path.copy(), lengths, *kernels.cost_of(self.state, self.rules))
 
     def restore(self, snapshot: Snapshot) -> None:
-        put_back(self.state, self.rules, self.routes, snapshot.paths, snapshot.lengths)
+        kernels.restore_routes(
+            self.state, self.rules, self.routes, snapshot.paths, snapshot.lengths
+        )
 
     def design(self) -> Design:
         paths: dict[tuple[tuple[str, int], int], list[Path]] = {}
