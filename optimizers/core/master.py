@@ -32,7 +32,7 @@ class MasterLP:
     def add_rows(self, lower: ArrayLike, upper: ArrayLike, entries: Sequence[Entries] = ()) -> None:
         """`entries` has each row's (columns, coefficients), or nothing for empty rows."""
         low, high = np.asarray(lower, float), np.asarray(upper, float)
-        self._lp.addRows(len(low), low, high, *_packed(entries or [((), ())] * len(low)))
+        self._lp.addRows(len(low), low, high, *packed(entries or [((), ())] * len(low)))
 
     def add_columns(
         self, costs: ArrayLike, entries: Sequence[Entries], upper: ArrayLike = np.inf
@@ -40,7 +40,7 @@ class MasterLP:
         """Non-negative columns; `entries` has each one's (rows, coefficients)."""
         count = len(entries)
         high = np.broadcast_to(np.asarray(upper, float), count).copy()
-        self._lp.addCols(count, np.asarray(costs, float), np.zeros(count), high, *_packed(entries))
+        self._lp.addCols(count, np.asarray(costs, float), np.zeros(count), high, *packed(entries))
 
     def set_option(self, name: str, value: str | float | bool) -> None:
         self._lp.setOptionValue(name, value)
@@ -60,7 +60,7 @@ class MasterLP:
         )
 
 
-def _packed(entries: Sequence[Entries]) -> tuple[int, np.ndarray, np.ndarray, np.ndarray]:
+def packed(entries: Sequence[Entries]) -> tuple[int, np.ndarray, np.ndarray, np.ndarray]:
     indices = [np.asarray(places, np.int32) for places, _ in entries]
     values = [np.asarray(coefficients, float) for _, coefficients in entries]
     starts = np.cumsum([0, *map(len, indices)], dtype=np.int32)

@@ -6,14 +6,16 @@ A configuration is a set of lightpaths that fit together, such as those that sta
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from pyscipopt import Model, Variable, quicksum
 
 from optimizers.core.control import Control
-from optimizers.core.master import MasterLP
+from optimizers.core.master import Entries, MasterLP, MasterSolution
 from optimizers.core.scip import new_model, optimize, start_from
 from optimizers.rsa.instance import Instance, Lightpath
+from optimizers.rsa.primal_dual import PrimalDualLP
 
 Configuration = tuple[int, tuple[Lightpath, ...]]
 
@@ -29,8 +31,7 @@ class Duals:
     shares: np.ndarray
 
     def gain(self, instance: Instance, lightpath: Lightpath) -> float:
-        slots = slice(lightpath.first_slot, lightpath.first_slot + lightpath.slots)
-        paid = self.cell[list(instance.fibres(lightpath.route)), slots].sum()
+        paid = self.cell[list(instance.fibres(lightpath.route)), lightpath.window].sum()
         return float(self.demand[lightpath.demand] - paid)
 
     def reduced_cost(
@@ -54,10 +55,15 @@ class ConfigurationMaster:
         self._first_demand = group_count + instance.fibre_count * self._per_fibre
         rates = np.array([demand.gbps for demand in instance.demands])
         self._rate_unit = float(rates.max(initial=0.0)) or 1.0
-        upper = np.concatenate([np.ones(self._first_demand), np.zeros(len(rates))])
-        self.lp = MasterLP("max", np.full(len(upper), -np.inf), upper)
-        granted = [([self._first_demand + demand], [1.0]) for demand in range(len(rates))]
-        self.lp.add_columns(rates / self._rate_unit, granted, 1.0)
+        self._rates = rates / self._rate_unit
+        self._row_upper = np.concatenate([np.ones(self._first_demand), np.zeros(len(rates))])
+
+    @cached_property
+    def lp(self) -> MasterLP:
+        lp = MasterLP("max", np.full(len(self._row_upper), -np.inf), self._row_upper)
+        granted = [([self._first_demand + demand], [1.0]) for demand in range(len(self._rates))]
+        lp.add_columns(self._rates, granted, 1.0)
+        return lp
 
     def add(self, group: int, lightpaths: Iterable[Lightpath]) -> bool:
         """False if it is empty or already there. It must keep clear of lightpaths in service."""
@@ -70,14 +76,13 @@ class ConfigurationMaster:
 
     def solve(self, control: Control) -> Duals | None:
         """None where time ran out."""
-        entries = []
+        entries: list[Entries] = []
         for group, lightpaths in self.columns[self._sent :]:
             taken = [group, *self._cell_rows(lightpaths)]
             granted = [self._first_demand + lightpath.demand for lightpath in lightpaths]
             entries.append((taken + granted, [1.0] * len(taken) + [-1.0] * len(granted)))
-        self.lp.add_columns(np.zeros(len(entries)), entries)
         self._sent = len(self.columns)
-        solution = self.lp.solve(control)
+        solution = self._solve_with(entries, control)
         if solution is None:
             return None
         instance, count = self.instance, len(self.instance.demands)
@@ -94,6 +99,10 @@ class ConfigurationMaster:
             duals[self._first_demand : self._first_demand + count],
             solution.values[count:],
         )
+
+    def _solve_with(self, entries: list[Entries], control: Control) -> MasterSolution | None:
+        self.lp.add_columns(np.zeros(len(entries)), entries)
+        return self.lp.solve(control)
 
     def integer_plan(
         self,
@@ -170,3 +179,23 @@ class ConfigurationMaster:
             for fibre in self.instance.fibres(each.route)
             for slot in range(each.first_slot, each.first_slot + each.slots, self._step)
         ]
+
+
+class FirstOrderMaster(ConfigurationMaster):
+    """The same master with approximate duals, which is far quicker and can be dived in."""
+
+    @cached_property
+    def _primal_dual(self) -> PrimalDualLP:
+        return PrimalDualLP(self._row_upper, self._rates)
+
+    def fix(self, column: int) -> None:
+        """Take a configuration for good, leaving the master to plan the rest around it."""
+        group, lightpaths = self.columns[column]
+        rows = [group, *self._cell_rows(lightpaths)]
+        self._primal_dual.close(rows, [each.demand for each in lightpaths])
+
+    def _solve_with(self, entries: list[Entries], control: Control) -> MasterSolution | None:
+        self._primal_dual.add_columns(entries)
+        # A column that was dropped may be generated again.
+        self._known = {self.columns[column] for column in self._primal_dual.live}
+        return self._primal_dual.solve(control)

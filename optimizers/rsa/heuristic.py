@@ -12,6 +12,7 @@ from optimizers.rsa.routing import Router
 from optimizers.rsa.search import Placement
 from optimizers.rsa.spectrum_search import least_spectrum
 from optimizers.rsa.throughput_search import ThroughputSearch
+from optimizers.rsa.tightening import tighten
 
 # Tidying and checking a plan take about this long for each demand.
 FINISHING_SECONDS_PER_DEMAND = 2e-4
@@ -19,7 +20,8 @@ FINISHING_SECONDS_PER_DEMAND = 2e-4
 
 def solve(instance: Instance, control: Control) -> Outcome:
     relaxation = relax(instance, control)
-    return outcome_of(instance, best_plan(instance, control, relaxation), relaxation)
+    plan = best_plan(instance, control, relaxation)
+    return outcome_of(instance, plan, tighten(instance, plan, relaxation, control))
 
 
 def best_plan(

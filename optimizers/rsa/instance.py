@@ -50,6 +50,10 @@ class Lightpath:
     first_slot: int
     slots: int
 
+    @property
+    def window(self) -> slice:
+        return slice(self.first_slot, self.first_slot + self.slots)
+
 
 @dataclass(frozen=True)
 class KeptLightpath:

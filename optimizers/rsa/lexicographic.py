@@ -25,8 +25,9 @@ from optimizers.rsa.instance import Instance, Lightpath
 from optimizers.rsa.plan import slot_links, slots_used, throughput
 from optimizers.rsa.relaxing import meets_bound, outcome_of, relax, report_plan
 from optimizers.rsa.routing import Router
-from optimizers.rsa.slot_model import MOST_VARIABLES, Goal, SlotModel, variable_count
+from optimizers.rsa.slot_model import MOST_VARIABLES, Goal, LoadModel, SlotModel, variable_count
 from optimizers.rsa.spectrum_search import fewest_slot_links
+from optimizers.rsa.tightening import is_worth_tightening, question, tighten
 
 Plan = list[Lightpath]
 
@@ -65,9 +66,10 @@ def _main_objective(
 ) -> tuple[Plan | None, Relaxation]:
     is_small = _is_small(relaxation.router, instance.slots)
     plan = best_plan(instance, control.share(0.5 if is_small else 1), relaxation)
+    relaxation = tighten(instance, plan, relaxation, control)
     if meets_bound(instance, plan, relaxation.bound):
         return plan, relaxation
-    if _is_small(relaxation.router, exact.band_for(instance, plan)):
+    if _is_small(relaxation.router, question(instance, plan)[1]):
         return exact.improve(instance, plan, relaxation, control)
     return plan, relaxation
 
@@ -135,13 +137,17 @@ def _with_scip(
     def value(lightpaths: Plan) -> int:
         return slot_links(lightpaths) if goal == "slot_links" else slots_used(instance, lightpaths)
 
-    router, band = Router(instance), slots_used(instance, plan)
+    def tighter(found: float | None) -> float:
+        return bound if found is None else max(bound, round_bound_up(found, slot_step(instance)))
+
+    router, band, gbps = Router(instance), slots_used(instance, plan), throughput(instance, plan)
+    if value(plan) > bound and is_worth_tightening(instance):
+        loads = LoadModel(router, band, gbps, control.share(0.3))
+        bound = tighter(loads.bound(goal, bound, value(plan)))
     if value(plan) <= bound or control.should_stop or not _is_small(router, band):
         return plan, bound
-    gbps = throughput(instance, plan)
     found, answer = SlotModel(router, band, gbps, control).solve(goal, plan, bound)
-    if answer.bound is not None:
-        bound = max(bound, round_bound_up(answer.bound, slot_step(instance)))
+    bound = tighter(answer.bound)
     keeps_throughput = found is not None and throughput(instance, found) >= gbps * (1 - 1e-12)
     return min(plan, found if found and keeps_throughput else plan, key=value), bound
 

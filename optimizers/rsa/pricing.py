@@ -1,7 +1,7 @@
 """The thesis's pricing problems, nested: a route for every first slot, then a configuration."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -31,9 +31,16 @@ class Offers:
     routes: Routes
 
 
-class Pricer:
-    """`cell` has a price per fibre and slot, and `reward` what each demand is worth."""
+@dataclass(frozen=True)
+class Prices:
+    """A price per fibre and slot, a reward per demand, and the slots that cannot be had."""
 
+    cell: np.ndarray
+    reward: np.ndarray
+    barred: np.ndarray
+
+
+class Pricer:
     def __init__(self, router: Router) -> None:
         self.router, self.instance = router, router.instance
         self._step = slot_step(router.instance)
@@ -43,34 +50,32 @@ class Pricer:
     def arcs_from(self, node: int) -> list[int]:
         return np.flatnonzero(self.router.tail == node).tolist()
 
-    def by_link(
-        self, arc: int, cell: np.ndarray, reward: np.ndarray, lit: Sequence[Lightpath] = ()
-    ) -> tuple[list[Lightpath], float]:
+    def by_link(self, arc: int, prices: Prices) -> tuple[list[Lightpath], float]:
         """(3.16)–(3.26): the best lightpaths that start on an arc, and a gain none exceeds.
 
-        They all cross the arc, so they fit together exactly when their slots differ. They keep
-        clear of the lightpaths already `lit`, and of their demands.
+        They all cross the arc, so they fit together exactly when their slots differ.
         """
-        offers = self._offers(arc, cell, reward, lit)
+        offers = self._offers(arc, prices)
         taken, ceiling = best_intervals(offers.demand, offers.first_slot, offers.width, offers.gain)
         return self._lightpaths(offers, taken), ceiling
 
-    def by_node(
-        self, lit: list[Lightpath], arcs: Iterable[int], cell: np.ndarray, reward: np.ndarray
-    ) -> list[Lightpath]:
-        """Good lightpaths from a node: those `lit`, then link pricing for its other `arcs`."""
+    def in_turn(self, arcs: Iterable[int], prices: Prices) -> list[Lightpath]:
+        """Lightpaths that fit together: link pricing for each arc, in what the others left."""
+        left = Prices(prices.cell, prices.reward.copy(), prices.barred.copy())
+        lit = []
         for arc in arcs:
-            lit = lit + self.by_link(arc, cell, reward, lit)[0]
+            for each in self.by_link(arc, left)[0]:
+                left.barred[self.instance.fibres(each.route), each.window] = True
+                left.reward[each.demand] = 0
+                lit.append(each)
         return lit
 
-    def by_node_model(
-        self, node: int, cell: np.ndarray, reward: np.ndarray, control: Control
-    ) -> list[Lightpath]:
+    def by_node_model(self, node: int, prices: Prices, control: Control) -> list[Lightpath]:
         """(3.27)–(3.37) in SCIP, over the routes that the lower level generates."""
         model = new_model("node_pricing", control)
         options, users = [], defaultdict(list)
         for arc in self.arcs_from(node):
-            offers = self._offers(arc, cell, reward, ())
+            offers = self._offers(arc, prices)
             useful = np.flatnonzero(offers.gain > 0)
             for each, gain in zip(
                 self._lightpaths(offers, useful), offers.gain[useful], strict=True
@@ -90,29 +95,19 @@ class Pricer:
             return []
         return [each for each, variable in options if model.getVal(variable) > 0.5]
 
-    def _offers(
-        self, arc: int, cell: np.ndarray, reward: np.ndarray, lit: Sequence[Lightpath]
-    ) -> Offers:
+    def _offers(self, arc: int, prices: Prices) -> Offers:
         """The lower level. Unlike (3.38), it prices only the slots that a lightpath takes."""
-        router, instance = self.router, self.instance
-        barred, reward = instance.taken.copy(), reward.copy()
-        for each in lit:
-            barred[instance.fibres(each.route), each.first_slot : each.first_slot + each.slots] = (
-                True
-            )
-            reward[each.demand] = 0
-        paid_below = np.pad(np.cumsum(cell, axis=1), ((0, 0), (1, 0)))
-        barred_below = np.pad(np.cumsum(barred, axis=1), ((0, 0), (1, 0)))
+        router = self.router
         own = np.flatnonzero(router.source == router.tail[arc])
         own = own[np.argsort(router.width[own], kind="stable")]
         wanted = router.target[own], router.reach[own], router.width[own]
         served, first_slot, cost, start, arcs = window_routes(
-            *router.graph, router.fibre, paid_below, barred_below, arc, *wanted, self._step
+            *router.graph, router.fibre, prices.cell, prices.barred, arc, *wanted, self._step
         )
         kinds = router.kind[own[served]]
         route = np.repeat(np.arange(len(kinds)), router.count[kinds])
         demand = self._members[ranges(self._first_member[kinds], router.count[kinds])]
-        gain, width = reward[demand] - cost[route], router.width[own[served]][route]
+        gain, width = prices.reward[demand] - cost[route], router.width[own[served]][route]
         return Offers(demand, first_slot[route], width, gain, route, Routes(start, arcs))
 
     def _lightpaths(self, offers: Offers, taken: np.ndarray) -> list[Lightpath]:

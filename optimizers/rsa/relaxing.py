@@ -16,6 +16,7 @@ from optimizers.rsa.routing import Router
 from optimizers.rsa.tables import BOTTLENECKS
 
 BOUND_TIME_SHARE = 0.4
+NO_ROOM_REMEDY = "Raise 'slots', or set objective=throughput to see what fits."
 
 
 def relax(instance: Instance, control: Control) -> Relaxation:
@@ -47,7 +48,7 @@ def outcome_of(
     if lightpaths is None or (instance.carries_all and len(lightpaths) < len(instance.demands)):
         note = (
             f"This method found no way to carry every demand in {instance.slots} slots, though "
-            "none is ruled out. Raise 'slots', or set objective=throughput to see what fits."
+            f"none is ruled out. {NO_ROOM_REMEDY}"
         )
         return Outcome(None, relaxation.bound, notes=(note,))
     tables = {BOTTLENECKS.name: relaxation.bottlenecks(instance)}
@@ -67,7 +68,7 @@ def _relax_spectrum(instance: Instance, control: Control) -> Relaxation:
         raise Infeasible(
             f"Carrying every demand takes at least {found.bound:,.0f} slots, but a fibre has "
             f"{instance.slots}; among the tightest links is {link}, {source} to {target}. "
-            "Raise 'slots', or set objective=throughput to see what fits."
+            + NO_ROOM_REMEDY
         )
     return found
 

@@ -71,8 +71,8 @@ def window_routes(
     head: np.ndarray,
     length: np.ndarray,
     fibre: np.ndarray,
-    paid_below: np.ndarray,
-    barred_below: np.ndarray,
+    price: np.ndarray,
+    barred: np.ndarray,
     first_arc: int,
     targets: np.ndarray,
     reaches: np.ndarray,
@@ -81,8 +81,7 @@ def window_routes(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     """For each request and first slot, the cheapest route that begins with `first_arc`.
 
-    `paid_below[fibre, slot]` sums the prices below a slot, and `barred_below` counts the slots
-    that cannot be had. Requests are in order of width.
+    `price` and `barred` are by fibre and slot. Requests are in order of width.
     """
     served, first_slots, costs, start, arcs = [0][:0], [0][:0], [0.0][:0], [0], [0][:0]
     source, cost, begin = head[first_arc ^ 1], np.empty(len(head)), 0
@@ -91,13 +90,11 @@ def window_routes(
         while end < len(widths) and widths[end] == width:
             end += 1
         ends = np.full(end - begin, source), targets[begin:end], reaches[begin:end]
-        for slot in range(0, paid_below.shape[1] - width, step):
+        for slot in range(0, price.shape[1] - width + 1, step):
             for arc in range(len(head)):
-                row = fibre[arc]
-                cost[arc] = paid_below[row, slot + width] - paid_below[row, slot]
-                is_barred = barred_below[row, slot + width] > barred_below[row, slot]
-                if is_barred or (head[arc ^ 1] == source and arc != first_arc):
-                    cost[arc] = np.inf
+                cost[arc] = np.inf if head[arc ^ 1] == source and arc != first_arc else 0.0
+                for each in range(slot, slot + width):
+                    cost[arc] += np.inf if barred[fibre[arc], each] else price[fibre[arc], each]
             least, firsts, found = cheapest_routes(first_out, arcs_out, head, length, cost, *ends)
             for request in range(end - begin):
                 if least[request] < np.inf:

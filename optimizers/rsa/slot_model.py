@@ -17,6 +17,7 @@ from optimizers.rsa.plan import slots_used
 from optimizers.rsa.routing import Router
 
 MOST_VARIABLES = 100_000
+MOST_LOAD_MODEL_NODES = 2000
 Goal = Literal["throughput", "slots_used", "slot_links"]
 
 
@@ -60,20 +61,22 @@ class SlotModel:
         on_bound: Callable[[float], None] | None = None,
     ) -> tuple[list[Lightpath] | None, ScipAnswer]:
         """SCIP's best plan, if it has one, and how the solve ended."""
-        for _ in self._build(goal, known_bound):
-            if self.control.should_stop:
-                return None, ScipAnswer("no_plan", None, None, 0.0)
+        if not self._built(goal, known_bound):
+            return None, ScipAnswer("no_plan", None, None, 0.0)
         if start is not None:
             start_from(self.model, [(variable, 1.0) for variable in self._variables_of(start)])
         # Freeing a large model takes time too.
         answer = optimize(self.model, self.control.share(0.95), on_bound=on_bound)
         return (None if answer.value is None else self._lightpaths()), answer
 
+    def _built(self, goal: Goal, known_bound: float) -> bool:
+        return not any(self.control.should_stop for _ in self._build(goal, known_bound))
+
     def _build(self, goal: Goal, known_bound: float) -> Iterator[None]:
         """Yields often, so that building can be abandoned."""
         usable = usable_arcs(self.router)
         for demand, kind in enumerate(self.router.kind_of):
-            for slot in range(0, self.band - self._width(demand) + 1, self.step):
+            for slot in self._first_slots(demand):
                 self._add_layer(demand, slot, usable[kind])
                 self._follow_one_route(demand, slot)
                 self._stay_within_reach(demand, slot)
@@ -81,7 +84,7 @@ class SlotModel:
             self._light_at_most_once(demand)
         if goal == "slots_used":
             self._open_slots_from_the_bottom()
-        yield from self._light_each_cell_once()
+        yield from self._keep_within_the_spectrum()
         self._carry_enough()
         objective = self._objective(goal)
         maximised = goal == "throughput"
@@ -92,12 +95,18 @@ class SlotModel:
     def _width(self, demand: int) -> int:
         return self.instance.demands[demand].modes[0].slots
 
-    def _add_layer(self, demand: int, slot: int, arcs: np.ndarray) -> None:
+    def _first_slots(self, demand: int) -> range:
+        return range(0, self.band - self._width(demand) + 1, self.step)
+
+    def _free_arcs(self, demand: int, slot: int, arcs: np.ndarray) -> np.ndarray:
         held = self.instance.taken[self.router.fibre[arcs], slot : slot + self._width(demand)]
+        return arcs[~held.any(axis=1)]
+
+    def _add_layer(self, demand: int, slot: int, arcs: np.ndarray) -> None:
         self.starts[demand][slot] = self.model.addVar(f"starts[{demand},{slot}]", "B")
         self.flows[demand, slot] = {
             arc: self.model.addVar(f"flow[{demand},{slot},{arc}]", "B")
-            for arc in arcs[~held.any(axis=1)].tolist()
+            for arc in self._free_arcs(demand, slot, arcs).tolist()
         }
 
     def _follow_one_route(self, demand: int, slot: int) -> None:
@@ -138,7 +147,7 @@ class SlotModel:
                 rule = self.opened[slot - self.step] >= self.opened[slot]
                 self.model.addCons(rule, f"from_the_bottom[{slot}]")
 
-    def _light_each_cell_once(self) -> Iterator[None]:
+    def _keep_within_the_spectrum(self) -> Iterator[None]:
         """Σ of the flows that cover a fibre's slot ≤ 1, or ≤ opened[slot]."""
         users = defaultdict(list)
         fibre_of = self.router.fibre.tolist()
@@ -188,3 +197,38 @@ class SlotModel:
                 route = Route.along(self.instance.network, demand.source, (hop[2] for hop in hops))
                 lightpaths.append(Lightpath(position, route, slot, self._width(position)))
         return lightpaths
+
+
+class LoadModel(SlotModel):
+    """The link-capacity relaxation with whole lightpaths: one layer, and only a count of slots."""
+
+    def bound(self, goal: Goal, known_bound: float, reached: float | None) -> float | None:
+        """A bound on the goal, infinite with no plan; no use looking beyond a value `reached`."""
+        if not self._built(goal, known_bound):
+            return None
+        worst = -np.inf if goal == "throughput" else np.inf
+        if reached is not None:
+            self.model.setObjlimit(reached)
+        self.model.setParam("limits/nodes", MOST_LOAD_MODEL_NODES)
+        answer = optimize(self.model, self.control)
+        if answer.status == "infeasible":
+            return worst if reached is None else reached
+        return answer.bound
+
+    def _first_slots(self, demand: int) -> range:
+        return super()._first_slots(demand)[:1]
+
+    def _free_arcs(self, demand: int, slot: int, arcs: np.ndarray) -> np.ndarray:
+        return arcs
+
+    def _keep_within_the_spectrum(self) -> Iterator[None]:
+        """Σ width · flow + the slots in service ≤ the band, on each fibre."""
+        loads = defaultdict(list)
+        for (demand, _), flows in self.flows.items():
+            for arc, flow in flows.items():
+                loads[int(self.router.fibre[arc])].append(self._width(demand) * flow)
+        band = self._objective("slots_used") if self.opened else self.band
+        for fibre, load in loads.items():
+            kept = int(self.instance.taken[fibre].sum())
+            self.model.addCons(quicksum(load) + kept <= band, f"capacity[{fibre}]")
+            yield
