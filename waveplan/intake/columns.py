@@ -150,7 +150,7 @@ class TableReader:
         if key in self.options.units and self.raw.is_file:
             unit = unit_like(self.options.units[key], own)
         elif own and own.quantity == "rate" and is_bytes(header):
-            self._offer_units(name, header, own.symbol)
+            self._offer_units(name, header, "")
             self.findings.faults.append(
                 f"{self.raw.origin}: {quoted(header)} is in bytes per second. If it means bits, "
                 f"say so (--unit {key}={own.symbol}); if not, convert the column."
@@ -199,6 +199,8 @@ class TableReader:
         own, origin = declared_unit(reader.spec.unit), self.raw.origin
         notes, key = self.findings.notes, f"{self.shape.name}.{name}"
         if own and reader.unit_was_needed:
+            if reader.unit is None and is_bytes(header):
+                return
             if reader.unit is None or key in self.options.units:
                 self._offer_units(name, header, (reader.unit or own).symbol)
             if reader.unit is None:
@@ -220,7 +222,7 @@ class TableReader:
     def _offer_units(self, name: str, header: str, symbol: str) -> None:
         own = declared_unit(self.shape.columns[name].unit)
         if own:
-            label = f"{quoted(header)} in {self.raw.origin}"
+            label = f"{quoted(header)} in the {self.shape.name}"
             key = f"{self.shape.name}.{name}"
             self.findings.assumed_units.append(AssumedUnit(key, label, symbol, choices_like(own)))
 

@@ -35,13 +35,13 @@ _USUAL = {
     "x": "x_coord x_coordinate pos_x x_pos",
     "y": "y_coord y_coordinate pos_y y_pos",
     "km": "distance dist len link_length fibre_length fiber_length span_length route_length "
-    "cable_length",
+    "cable_length länge longueur distancia distanza",
     "gbps": "traffic bandwidth bit_rate data_rate bw path_bandwidth demand_value offered_traffic "
-    "traffic_demand throughput volume",
+    "traffic_demand throughput volume demand",
 }
 _ENDS = {
-    "source": _ends("from src source origin start ingress", "a u 1"),
-    "target": _ends("to dst dest destination target end egress sink", "z b v 2"),
+    "source": _ends("from src source origin start ingress von origen origine", "a u 1"),
+    "target": _ends("to dst dest destination target end egress sink nach destino", "z b v 2"),
 }
 # These say too little to tell a table's role, but fit once the role is known.
 _VAGUE = {"km": "weight", "gbps": "capacity value size load amount speed weight"}
@@ -99,6 +99,13 @@ class HeaderMatcher:
         for header, match in sorted(offers, key=lambda offer: (offer[1].is_vague, offer[1].rank)):
             if match.column not in chosen and all(header != h for h, _ in chosen.values()):
                 chosen[match.column] = header, match
+        # After the two ends, and with no other rate, `demand` is the amount and not an id.
+        if "demand" in chosen and "gbps" not in chosen and "target" in chosen:
+            header = chosen["demand"][0]
+            rates = [match for each, match in offers if each == header and match.column == "gbps"]
+            order = [each for each, _ in offers]
+            if rates and order.index(header) > order.index(chosen["target"][0]):
+                chosen["gbps"] = chosen.pop("demand")[0], rates[0]
         return chosen
 
     def _add(self, column: str, alias: str, order: int, is_vague: bool) -> None:

@@ -3,15 +3,16 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
+from math import isclose
 from typing import Any
 
 from waveplan.intake import limits
 from waveplan.intake.columns import FAULTS_PER_COLUMN, find_header, is_zero
 from waveplan.intake.headers import stated_unit
 from waveplan.intake.numbers import read_number
-from waveplan.intake.raw import Grid, RawTable, counted, is_blank, quoted
+from waveplan.intake.raw import Grid, RawTable, counted, is_blank, quoted, some
 from waveplan.intake.schema import Shape
-from waveplan.intake.units import declared_unit
+from waveplan.intake.units import declared_unit, units_spelled
 from waveplan.intake.values import NO_VALUE, clean_text
 
 HEADER_WITHIN_ROWS = 50
@@ -43,6 +44,11 @@ def find_header_row(
     for index, row in top:
         texts = [text for text in row[:WIDEST_HEADER] if text]
         matched = shape.matcher.assign(texts)
+        # `A` and `Z` head the ends of links, unless they are nodes of a matrix or a bare list.
+        letters = {h for c, (h, _) in matched.items() if c in ("source", "target") and len(h) == 1}
+        recur = letters and any(letters & set(other) for i, other in top if i != index)
+        if recur or (letters and any(map(_is_amount, texts))):
+            matched = {c: found for c, found in matched.items() if found[0] not in letters}
         named = {column for column, wanted in given.items() if find_header(wanted, texts)}
         score = len(named | {column for column, (_, m) in matched.items() if not m.is_vague})
         fits = score > 0 and set(shape.required) <= named | matched.keys()
@@ -57,10 +63,14 @@ def find_header_row(
 
 
 def below_header(grid: Grid, index: int, role: str) -> RawTable:
-    header = grid.rows[index] if grid.rows else []
-    width = max(len(header), 1)
-    labels = _labels([*header, *[""] * (width - len(header))])
-    return _table(grid, role, labels, index + 1, header)
+    header = grid.rows[index] if grid.rows else [""]
+    titles, start = list(map(clean_text, header)), index + 1
+    if start < len(grid.rows) and _is_row_of_units(grid.rows[start]):
+        for position, cell in enumerate(grid.rows[start][: len(titles)]):
+            if (unit := clean_text(cell).strip("()[]")) not in NO_VALUE:
+                titles[position] += f" ({unit})"
+        start += 1
+    return _table(grid, role, _labels(titles), start, header)
 
 
 def without_header(grid: Grid, role: str) -> RawTable | None:
@@ -111,13 +121,16 @@ class Matrix:
                 return table
             table.notes.append(f"{origin} has no labels; the order of the nodes is assumed.")
         empty = {cell for row in self.rows.values() for cell in set(row) if _is_nothing(cell)}
+        remarks = self._remark_columns()
+        if remarks:
+            table.notes.append(f"{origin}: columns not used: {some(map(quoted, remarks))}.")
         sources, targets, amounts = [], [], []
         for (number, row), tail in zip(self.rows.items(), tails, strict=True):
             if not all(map(is_blank, row[len(heads) :])):
                 table.faults.append(_too_many_cells(origin, number, row[len(heads) :]))
             for head, cell in zip(heads, row, strict=False):
                 is_total = tail.casefold() in _TOTALS or head.casefold() in _TOTALS
-                is_mark = head == tail and not _is_amount(cell)
+                is_mark = head in remarks or (head == tail and not _is_amount(cell))
                 if cell not in empty and not is_total and not is_mark:
                     sources.append(tail)
                     targets.append(head)
@@ -130,6 +143,15 @@ class Matrix:
             table.cells[f"{amount} ({unit.symbol})" if unit else amount] = amounts
         return table
 
+    def _remark_columns(self) -> list[str]:
+        """Columns of text, under a label that no row has."""
+        return [
+            label
+            for position, label in enumerate(self.column_labels)
+            if label not in self.row_labels
+            and not any(_is_amount(row[position]) for row in self.rows.values() if row[position:])
+        ]
+
 
 def as_matrix(grid: Grid) -> Matrix | None:
     """The grid as amounts between labelled rows and columns, or as a bare square of numbers."""
@@ -140,6 +162,8 @@ def as_matrix(grid: Grid) -> Matrix | None:
     for start, header in wide[:3]:
         title = " ".join([*(" ".join(row) for i, row in top if i < start), *grid.names])
         body = dict(_filled_rows(grid, start + 1))
+        if _is_row_of_units(body.get(start + 2, [""])):
+            title += " " + " ".join(map(clean_text, body.pop(start + 2)))
         if body and (matrix := _labelled(grid, header, body, title)):
             return matrix
     body = dict(_filled_rows(grid, wide[0][0]))
@@ -147,7 +171,9 @@ def as_matrix(grid: Grid) -> Matrix | None:
     if is_bare and all(_is_amount(text) or _is_nothing(text) for _, row in wide for text in row):
         has_empty_diagonal = all(_is_nothing(row[i]) for i, row in enumerate(body.values()))
         title = " ".join([*(" ".join(row) for i, row in top if i < wide[0][0]), *grid.names])
-        return Matrix(grid, body, [], [], title, has_empty_diagonal)
+        # Three rows of three numbers are more likely a list.
+        if has_empty_diagonal or len(body) > 3:
+            return Matrix(grid, body, [], [], title, has_empty_diagonal)
     return None
 
 
@@ -162,19 +188,27 @@ def _labelled(
     # White space cannot show an empty corner.
     has_corner = not (grid.separator and len(header) == len(first) - 1 == len(tails) and header[0])
     heads = header[margin + has_corner :]
+    corner = header[margin] if has_corner and margin < len(header) else ""
     rows, columns = ({label.casefold() for label in each} - _TOTALS for each in (tails, heads))
     is_distinct = len(set(tails)) == len(tails) and len(set(heads)) == len(heads) and all(heads)
-    corner = header[margin] if has_corner and margin < len(header) else ""
-    if not is_distinct or len(columns) < 2 or (_is_amount(corner) and rows != columns):
+    if not is_distinct or len(columns) < 2 or (corner and corner in tails):
         return None
-    if corner and 2 * len(rows & columns) < min(len(rows), len(columns)):
+    if _is_amount(corner) and not (is_zero(corner) and rows == columns):
         return None
     amounts = {number: row[margin + 1 :] for number, row in body.items()}
+    if rows != columns:
+        starts_with_amounts = all(
+            _is_amount(cell) or _is_nothing(cell) for row in amounts.values() for cell in row[:1]
+        )
+        shares_labels = 2 * len(rows & columns) >= min(len(rows), len(columns))
+        if not starts_with_amounts or (corner and not shares_labels):
+            return None
     return Matrix(grid, amounts, tails, heads, f"{corner} {title}", rows == columns)
 
 
 def _table(grid: Grid, role: str, labels: list[str], start: int, header: list[Any]) -> RawTable:
     width, table = len(labels), RawTable(grid.origin, role, {}, [], grid.separator)
+    limits.refuse_above(limits.CELLS, width * (len(grid.rows) - start), "cells", grid.origin)
     rows = []
     for number, row in _filled_rows(grid, start):
         if len(row) != width:
@@ -186,7 +220,7 @@ def _table(grid: Grid, role: str, labels: list[str], start: int, header: list[An
         if width == 1 or row != header:
             rows.append(row)
             table.numbers.append(number)
-    if rows and role in _AMOUNT and _is_total(rows[-1]):
+    if rows and _ends_in_total(rows, has_ends=role in _AMOUNT):
         rows.pop()
         table.notes.append(f"{grid.origin}, row {table.numbers.pop()} is a total, and is skipped.")
     table.cells = {label: [row[position] for row in rows] for position, label in enumerate(labels)}
@@ -221,9 +255,28 @@ def _too_many_cells(origin: str, number: int, beyond: Sequence[Any]) -> str:
     )
 
 
-def _is_total(row: Sequence[Any]) -> bool:
-    words = [clean_text(cell) for cell in row if not is_blank(cell) and not _is_amount(cell)]
-    return len(words) == 1 and words[0].casefold() in _TOTALS and any(map(is_blank, row[:3]))
+def _ends_in_total(rows: Sequence[Sequence[Any]], has_ends: bool) -> bool:
+    """A node may be called Total, so the last row must also lack an end, or add up."""
+    last = rows[-1]
+    words = [clean_text(cell) for cell in last if not is_blank(cell) and not _is_amount(cell)]
+    if len(words) != 1 or words[0].casefold() not in _TOTALS:
+        return False
+    if has_ends:
+        return any(map(is_blank, last[:3]))
+    column = next((position for position, cell in enumerate(last) if _is_amount(cell)), 0)
+    numbers = [read_number(clean_text(row[column])) for row in rows]
+    amounts = [number.value(".") for number in numbers if number]
+    return len(amounts) > 2 and amounts[-1] > 0 and isclose(sum(amounts[:-1]), amounts[-1])
+
+
+def _is_row_of_units(row: Sequence[Any]) -> bool:
+    """As in `,,km` under a header. Its first cell, where a name would be, is empty."""
+    texts = [clean_text(cell) for cell in row]
+    if not any(texts) or texts[0]:
+        return False
+    units = [text.strip("()[]") for text in texts if text not in NO_VALUE]
+    are_units = all(units_spelled(unit) or unit in ("°", "deg", "%") for unit in units)
+    return are_units and sum(len(unit) == 1 and unit.isalpha() for unit in units) < 2
 
 
 def _is_amount(cell: Any) -> bool:

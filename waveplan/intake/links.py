@@ -31,12 +31,14 @@ def as_fibre_pairs(
     ends = list(zip(links["source"].tolist(), links["target"].tolist(), strict=True))
     both_ways, is_mostly_both_ways = _listed_both_ways(ends)
     is_marked = FIBRE_PAIR in links and bool(links[FIBRE_PAIR].fillna(False).any())
-    findings.has_reversed_links = bool(both_ways) and one_way is None and not is_marked
-    if both_ways and (one_way or (findings.has_reversed_links and is_mostly_both_ways)):
+    is_open = bool(both_ways) and one_way is None and not is_marked
+    if is_open:
+        findings.assumed_link_rows = "directions" if is_mostly_both_ways else "pairs"
+    if both_ways and (one_way or (is_open and is_mostly_both_ways)):
         links = _merge_directions(links, ends, origin, findings)
         ends = list(zip(links["source"].tolist(), links["target"].tolist(), strict=True))
         is_mostly_both_ways = _listed_both_ways(ends)[1]
-    elif findings.has_reversed_links:
+    elif is_open:
         findings.notes.append(
             f"{origin}: {some(f'{a} – {b}' for a, b in both_ways)} also has a row the other way "
             "round, which is kept as a parallel link (--link-rows directions makes them one)."

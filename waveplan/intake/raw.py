@@ -7,6 +7,7 @@ from pathlib import PurePosixPath
 from typing import Any
 
 from optimizers.core.errors import InputError
+from waveplan.intake import limits
 
 EXAMPLES = 5
 QUOTED_LENGTH = 60
@@ -67,6 +68,7 @@ class RawTable:
     ) -> "RawTable":
         """One part of a network file; its rows are counted from 1."""
         headers = dict.fromkeys(header for record in records for header in record)
+        limits.refuse_above(limits.CELLS, len(headers) * len(records), "cells", file)
         cells = {header: [record.get(header) for record in records] for header in headers}
         return cls(f"{file}, {role}", role, cells, list(range(1, len(records) + 1)), **more)
 
@@ -94,7 +96,7 @@ class Findings:
     assumed_units: list[AssumedUnit] = field(default_factory=list)
     ambiguous_number: str = ""
     guessed_encoding: str = ""
-    has_reversed_links: bool = False
+    assumed_link_rows: str = ""
     needs_mapping: bool = False
 
     @contextmanager

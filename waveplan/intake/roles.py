@@ -137,12 +137,10 @@ def best_by_role(candidates: Iterable[Candidate], findings: Findings) -> dict[st
 
 
 def _merit(candidate: Candidate) -> tuple[bool, bool, Evidence]:
-    # A faulty `links.csv` is reported, and never passed over for a table that merely fits.
-    return (
-        candidate.fits or candidate.evidence >= Evidence.NAME,
-        candidate.fits and (candidate.evidence > Evidence.COLUMNS),
-        candidate.evidence,
-    )
+    """A faulty `links.csv` is reported, not passed over for a table that merely has its columns."""
+    is_serious = candidate.fits or candidate.evidence >= Evidence.NAME
+    is_named_and_fits = candidate.fits and candidate.evidence > Evidence.COLUMNS
+    return is_serious, is_named_and_fits, candidate.evidence
 
 
 def _hints(names: Sequence[str], schema: Schema) -> dict[str, Evidence]:

@@ -2,6 +2,7 @@
 
 import operator
 import re
+import unicodedata
 from dataclasses import dataclass
 from typing import Any
 
@@ -36,7 +37,8 @@ class AmbiguousNumber(BadCell):
 
 
 def clean_text(cell: Any) -> str:
-    return _UNPRINTABLE.sub("", as_text(cell)).strip()
+    text = _UNPRINTABLE.sub("", as_text(cell)).strip()
+    return text if text.isascii() else unicodedata.normalize("NFC", text)
 
 
 def is_numeric(spec: FieldSpec) -> bool:

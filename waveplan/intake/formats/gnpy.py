@@ -3,6 +3,7 @@
 from typing import Any
 
 from optimizers.core.errors import InputError
+from waveplan.intake.formats.graphs import scalars
 from waveplan.intake.headers import key_of
 from waveplan.intake.layout import below_header, top_rows
 from waveplan.intake.raw import Findings, Grid, RawTable, is_blank, quoted, some
@@ -12,6 +13,9 @@ from waveplan.intake.values import clean_text
 _LINE_SITES = ("ILA", "FUSED")
 # A line site has no add/drop, so no router and no baseband hotel either.
 _SITE_COLUMNS = (ADD_DROP, "router", "can_host")
+_ELEMENT_TYPES = (
+    "Roadm", "Transceiver", "Fiber", "RamanFiber", "Edfa", "Multiband_amplifier", "Fused"
+)  # fmt: skip
 _KM_PER_UNIT = {"km": 1.0, "m": 1e-3}
 
 
@@ -40,6 +44,14 @@ def adapt_workbook(grids: list[Grid], findings: Findings) -> list[Grid | RawTabl
 def read_json(file: str, document: dict[str, Any]) -> list[RawTable]:
     """ROADMs become nodes, and each chain of fibres and amplifiers between two becomes a link."""
     elements = {element["uid"]: element for element in document["elements"]}
+    for uid, element in elements.items():
+        kind = next((k for k in _ELEMENT_TYPES if key_of(k) == key_of(element["type"])), None)
+        if kind is None:
+            raise InputError(
+                f"{file}: {quoted(uid)} has the type {quoted(element['type'])}, but it should be "
+                f"one of {', '.join(_ELEMENT_TYPES)}."
+            )
+        element["type"] = kind
     onward: dict[str, list[str]] = {uid: [] for uid in elements}
     for connection in document["connections"]:
         tail, head = connection["from_node"], connection["to_node"]
@@ -61,9 +73,7 @@ def read_json(file: str, document: dict[str, Any]) -> list[RawTable]:
     names = cities if all(cities) and len(set(cities)) == len(cities) else sites
     name = dict(zip(sites, names, strict=True))
     nodes = [
-        {"node": name[uid], "lat": float(place["latitude"]), "lon": float(place["longitude"])}
-        if place.get("latitude") is not None and place.get("longitude") is not None
-        else {"node": name[uid]}
+        scalars({"node": name[uid], "lat": place.get("latitude"), "lon": place.get("longitude")})
         for uid, place in zip(sites, places, strict=True)
     ]
     links, passed = [], set()

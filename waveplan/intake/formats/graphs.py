@@ -6,6 +6,7 @@ order of the edges.
 
 import html
 import re
+from collections import Counter
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
@@ -68,7 +69,8 @@ def read_node_link(file: str, document: dict[str, Any]) -> list[RawTable]:
     nodes = [dict(node) for node in document["nodes"]]
     edges = [dict(edge) for edge in document.get("edges", document.get("links"))]
     placed = [node for node in nodes if node.get("pos")]
-    axes = ("lon", "lat") if looks_geographic([node["pos"][:2] for node in placed]) else ("x", "y")
+    places = [(float(node["pos"][0]), float(node["pos"][1])) for node in placed]
+    axes = ("lon", "lat") if looks_geographic(places) else ("x", "y")
     for node in placed:
         node |= dict(zip(axes, node.pop("pos"), strict=False))
     for position, node in enumerate(nodes):  # as D3 has it, links may count the nodes
@@ -86,10 +88,8 @@ def graph_tables(
     from sample_data.topologies import distinct_names
 
     ids = [as_text(node.pop("id")) for node in nodes]
-    if len(set(ids)) < len(ids):
-        seen: set[str] = set()
-        twice = next(each for each in ids if each in seen or seen.add(each))  # type: ignore[func-returns-value]
-        raise InputError(f"{file}: two nodes have the id {quoted(twice)}. Change one.")
+    if twice := [each for each, uses in Counter(ids).items() if uses > 1]:
+        raise InputError(f"{file}: two nodes have the id {quoted(twice[0])}. Change one.")
     labels = [_take_label(node) or node_id for node, node_id in zip(nodes, ids, strict=True)]
     names = distinct_names(labels)
     name_of = dict(zip(ids, names, strict=True))

@@ -36,6 +36,8 @@ CODE_PAGES = {
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)""")
 _FOREIGN_WORD = re.compile(r"[A-Za-z]{0,30}[^\x00-\x7f](?:[A-Za-z]|[^\x00-\x7f]){0,30}")
 _USUAL_SIGNS = "\xa0°µ€£‘’“”–—·×"
+_BINARY = re.compile(rb"[\x01-\x08]")
+_FENCE = re.compile(r"^```\w*", re.MULTILINE)
 _SAMPLE_BYTES = 200_000
 
 
@@ -52,11 +54,16 @@ def decode(file: Upload, encoding: str | None, findings: Findings) -> str:
                 f"{file.name} is not {known} text throughout (see byte "
                 f"{getattr(error, 'start', 0):,}). Save it as UTF-8, or give its --encoding."
             ) from None
-        text = "\0" if b"\0" in content else _from_code_page(file, findings)
-    text = text.lstrip("\ufeff").rstrip("\0\x1a")
-    if "\0" in text or (content and not text and b"\0" in content):
-        raise InputError(f"{file.name} is neither text nor a workbook. Save it as CSV or xlsx.")
-    return text
+        if _BINARY.search(content):
+            raise _not_text(file) from None
+        text = _from_code_page(file, findings)
+    if "\0" in text:  # fixed-width exports pad with it
+        text = text.replace("\0", "")
+        if not text or _BINARY.search(text.encode(errors="ignore")):
+            raise _not_text(file)
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    # Text copied from a web page may bring its code fence; the lines keep their numbers.
+    return _FENCE.sub("", text) if text.startswith("```") else text
 
 
 def parse_xml(file: str, text: str) -> "Element":
@@ -78,6 +85,10 @@ def parse_xml(file: str, text: str) -> "Element":
     return root
 
 
+def _not_text(file: Upload) -> InputError:
+    return InputError(f"{file.name} is neither text nor a workbook. Save it as CSV or xlsx.")
+
+
 def _unmarked_utf16(content: bytes) -> str | None:
     even, odd = content[0:400:2], content[1:400:2]
     for zeros, letters, name in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
@@ -90,14 +101,16 @@ def _from_code_page(file: Upload, findings: Findings) -> str:
     declared = _DECLARED.match(file.content[:200])
     if declared and not declared[1].lower().startswith(b"utf"):
         return file.content.decode(declared[1].decode())
+    _refuse_mixed_encodings(file)
     lines = (line for line in file.content.splitlines() if not line.isascii())
     sample = b"\n".join(lines)[:_SAMPLE_BYTES]
     page = next((page for page in ("cp1252", "cp1250") if _reads_as_latin(sample, page)), None)
     if page is None:
         from charset_normalizer import from_bytes
 
-        best = from_bytes(sample, cp_isolation=list(CODE_PAGES)).best()
-        page = best.encoding if best else "cp1252"
+        cased = [page for page in ("cp1251", "cp1253") if _reads_as_cased_words(sample, page)]
+        best = from_bytes(sample, cp_isolation=cased or list(CODE_PAGES)).best()
+        page = best.encoding if best else [*cased, "cp1252"][0]
     try:
         text = file.content.decode(page)
     except UnicodeError:
@@ -122,3 +135,23 @@ def _reads_as_latin(sample: bytes, page: str) -> bool:
     is_lettered = all(letter.isalpha() or letter in _USUAL_SIGNS for letter in foreign)
     in_a_row = any(re.search(r"[^\x00-\x7f]{4}|^[^\x00-\x7f]{3}$", word) for word in words)
     return is_lettered and not in_a_row
+
+
+def _reads_as_cased_words(sample: bytes, page: str) -> bool:
+    """Whether it gives capitalised words of one alphabet, which a wrong code page rarely does."""
+    words = _FOREIGN_WORD.findall(sample.decode(page, "replace"))
+    are_sound = all(w.isalpha() and (w[1:].islower() or w.isupper()) for w in words)
+    return are_sound and any(word.istitle() and len(word) > 2 for word in words)
+
+
+def _refuse_mixed_encodings(file: Upload) -> None:
+    """Any code page would garble a file that is UTF-8 but for a few bytes."""
+    text = file.content[: 10 * _SAMPLE_BYTES].decode("utf-8", "replace")
+    broken = text.count("\ufffd")
+    sound = len(text) - len(text.encode("ascii", "ignore")) - broken
+    if broken and sound >= broken:
+        line = text.count("\n", 0, text.index("\ufffd")) + 1
+        raise InputError(
+            f"{file.name}, line {line}: a letter is not UTF-8, though the rest of the file is. "
+            "Type it again, or give the file's --encoding."
+        )

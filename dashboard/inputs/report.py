@@ -1,0 +1,111 @@
+"""What was read: counts, notes, faults, and the assumptions that the planner can change."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import streamlit as st
+
+from dashboard.inputs.state import InputState
+from dashboard.text import bullets, plain, show_faults
+from optimizers.core.errors import FAULTS_SHOWN
+from optimizers.core.problem import Problem
+from waveplan import Inputs
+from waveplan.intake.formats.text import CODE_PAGES
+from waveplan.intake.raw import AssumedUnit
+
+_LINES_WITHOUT_SCROLLING = 4
+_FLAGS = re.compile(r" \(--[a-z-]+ [^()]*\)")
+_LINK_ROWS = {"directions": "One direction of a link", "pairs": "A fibre pair"}
+
+
+def show_counts(problem: Problem[Any, Any], inputs: Inputs) -> None:
+    summary = inputs.summary()
+    totals = {"links": (summary["km"], "km"), "demands": (summary["gbps"], "Gb/s")}
+    with st.container(horizontal=True, gap="medium"):
+        for table in problem.input_tables:
+            if not table.catalog and table.name in inputs.tables:
+                total, unit = totals.get(table.name, (0, ""))
+                figure = f"{total:,.0f}" if total >= 100 else f"{total:.3g}"
+                st.markdown(
+                    f"**{len(inputs.tables[table.name]):,}** {plain(table.title.lower())}"
+                    + (f" :gray[({figure} {unit})]" if total else ""),
+                    width="content",
+                )
+
+
+def show_notes(notes: Sequence[str]) -> None:
+    if notes:
+        is_long = len(notes) > _LINES_WITHOUT_SCROLLING
+        with st.container(height=170 if is_long else "content", border=is_long):
+            st.caption(bullets(_without_flags(notes)))
+
+
+def show_page_faults(faults: Sequence[str]) -> None:
+    if faults:
+        is_long = len(faults) > 2 * _LINES_WITHOUT_SCROLLING
+        with st.container(height=330 if is_long else "content", border=False):
+            show_faults(_without_flags(faults))
+        if len(faults) > FAULTS_SHOWN:
+            st.download_button("Download every fault", "\n".join(faults), "faults.txt")
+
+
+def show_questions(state: InputState) -> None:
+    """A selector for each thing that the files left open."""
+    findings, options = state.reading.findings, state.options
+    questions: list[Callable[[], None]] = []
+
+    def ask(option: str, label: str, choices: Mapping[str, str], now: str | None) -> None:
+        questions.append(
+            lambda: select(state, option, label, choices, now, lambda v: state.say(**{option: v}))
+        )
+
+    if findings.ambiguous_number or options.decimal:
+        marks = {",": "Comma: 1,250 is 1.25", ".": "Point: 1,250 is 1250"}
+        ask("decimal", "Decimal mark", marks, options.decimal)
+    questions += [lambda u=unit: _ask_unit(state, u) for unit in findings.assumed_units]  # type: ignore[misc]
+    if encoding := options.encoding or findings.guessed_encoding:
+        pages = {page: f"{script} ({page})" for page, script in CODE_PAGES.items()}
+        ask("encoding", "Encoding", {encoding: encoding} | pages, encoding)
+    if rows := options.link_rows or findings.assumed_link_rows:
+        ask("link_rows", "Each row of the links is", _LINK_ROWS, rows)
+    for first in range(0, len(questions), 2):
+        for column, question in zip(st.columns(2), questions[first:], strict=False):
+            with column:
+                question()
+
+
+def select(
+    state: InputState,
+    name: str,
+    label: str,
+    choices: Mapping[str, str],
+    now: str | None,
+    on_answer: Callable[[str], None],
+) -> None:
+    """A selector that shows what is in force `now`, and hands on a change before the rerun."""
+    key = f"answer-{state.problem.name}-{state.options_version}-{name}-{now}"
+    st.selectbox(
+        label,
+        choices,
+        list(choices).index(now) if now in choices else None,
+        format_func=choices.__getitem__,
+        placeholder="Choose",
+        key=key,
+        on_change=lambda: on_answer(st.session_state[key]),
+    )
+
+
+def _ask_unit(state: InputState, assumed: AssumedUnit) -> None:
+    def answer(unit: str) -> None:
+        state.say(units={**state.options.units, assumed.key: unit})
+
+    is_said = assumed.key in state.options.units
+    label = plain(f"Unit of {assumed.label}") + ("" if is_said else " :gray-badge[assumed]")
+    choices = {unit: unit for unit in assumed.choices}
+    select(state, assumed.key, label, choices, assumed.unit or None, answer)
+
+
+def _without_flags(sentences: Sequence[str]) -> list[str]:
+    """The page has a selector wherever a message names a flag of the command line."""
+    return [_FLAGS.sub("", sentence) for sentence in sentences]
