@@ -17,13 +17,15 @@ from optimizers.osnr.layout import Layout, Snapshot
 from optimizers.osnr.power import PowerRange
 
 # Temperatures are in units of a light demand's rate.
-HOT, COLD = 0.25, 0.05
+HOT, COLD, FROZEN = 0.25, 0.05, 0.01
+# With fewer moves for each demand, a run could not rebuild what so much heat undoes.
+_MOVES_TO_COOL_FROM_HOT = 500
 # At a strictness of 10, a tenth too much noise costs a lightpath all of its worth.
 _FIRST_STRICTNESS, _LAST_STRICTNESS, _IN_SERVICE_STRICTNESS = 2.5, 30.0, 1e12
 _PRESSURE_RISE, _PRESSURE_FALL, _MOST_PRESSURE = 1.2, 0.9, 1e4
 _POWER_STEP = 0.1
 # An option's value falls with these shares of its cost at the LP's prices and of its slot-links.
-_PRICE_TOLL, _SLOT_LINK_TOLL = 0.15, 0.1
+_PRICE_TOLL, _SLOT_LINK_TOLL = 0.15, 0.05
 # An option dearer than a demand's cheapest by this much is drawn e times less often.
 _ODDS_SCALE, _LEAST_ODDS = 0.25, 0.01
 _BATCHES, _LEAST_BATCH, _MOST_BATCH = 300, 50, 10_000
@@ -36,6 +38,10 @@ class Cooling:
     moves: int
     by_clock: bool
     hot: float = HOT
+
+    def temperature(self, progress: float, demands: int) -> float:
+        scale = min(1.0, self.moves / demands / _MOVES_TO_COOL_FROM_HOT) ** 0.5
+        return max(FROZEN, scale * self.hot * (COLD / self.hot) ** progress)
 
 
 class Annealer:
@@ -77,7 +83,7 @@ class Annealer:
             np.clip(pressure, 1, _MOST_PRESSURE, out=pressure)
             strictness = _FIRST_STRICTNESS * (_LAST_STRICTNESS / _FIRST_STRICTNESS) ** progress
             self._set_fines(strictness * pressure, over)
-            best = self._run_batch(batch, cooling.hot * (COLD / cooling.hot) ** progress, best)
+            best = self._run_batch(batch, cooling.temperature(progress, len(self.movable)), best)
         return best
 
     def _run_batch(self, moves: int, temperature: float, best: Snapshot) -> Snapshot:

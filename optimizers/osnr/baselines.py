@@ -11,7 +11,7 @@ from optimizers.core.routes import Route
 from optimizers.osnr.bound import outcome_of, relax
 from optimizers.osnr.fitting_kernels import fit_at_best_snr
 from optimizers.osnr.instance import Instance
-from optimizers.osnr.layout import Layout
+from optimizers.osnr.layout import Layout, with_grace
 from optimizers.osnr.options import at_table_widths
 from optimizers.osnr.plan import Plan
 from optimizers.osnr.power import power_range
@@ -68,6 +68,6 @@ def best_over_powers(
 
 
 def _solve(instance: Instance, control: Control, greedy: Greedy) -> Outcome:
-    routes = shortest_routes(instance, control.share(0.5))
-    plan = best_over_powers(instance, routes, greedy, control.share(0.8))
+    routes = shortest_routes(instance, with_grace(control.share(0.5)))
+    plan = best_over_powers(instance, routes, greedy, with_grace(control.share(0.8)))
     return outcome_of(plan, relax(instance, control))

@@ -6,6 +6,7 @@ no bound on the problem, however the pricing is solved.
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from itertools import count
 
 import numpy as np
@@ -15,7 +16,7 @@ from optimizers.core.result import Outcome
 from optimizers.osnr.baselines import shortest_routes
 from optimizers.osnr.bound import outcome_of, relax
 from optimizers.osnr.instance import Instance
-from optimizers.osnr.layout import Layout
+from optimizers.osnr.layout import Layout, with_grace
 from optimizers.osnr.options import at_table_widths, including
 from optimizers.osnr.plan import Plan
 from optimizers.osnr.pricing import LinkPricing, Pick, Way, cheapest_ways, heaviest_independent_set
@@ -24,9 +25,15 @@ from optimizers.osnr.snr_master import SnrMaster, SnrPrice
 from optimizers.osnr.tabu import tabu_search
 from optimizers.rsa.configurations import Duals
 from optimizers.rsa.instance import Lightpath
+from optimizers.rsa.plan import throughput
 
 Pricer = Callable[[LinkPricing, float, np.random.Generator], list[Pick]]
 _LEAST_GAIN = 1e-5
+# The master is degenerate, so its duals swing wildly. Pricing starts from between them and the
+# link-capacity LP's, and takes them as they are only when that finds nothing.
+_PULLS = (0.9, 0.0)
+# Repricing around the best plan: passes in a round, and the share of the LP's prices charged.
+_SWEEPS, _TOLL = 6, 0.3
 
 
 def solve_by_tabu(instance: Instance, control: Control) -> Outcome:
@@ -55,17 +62,22 @@ class _Generation:
         self._random = np.random.default_rng(abs(control.seed))
         table = TablePlanner(instance, control.share(0.2))
         self._psd, self._table_relaxation = table.psd, table.relaxation
-        routes = shortest_routes(instance, control.share(0.2))
-        self._shortest = shortest = at_table_widths(instance, routes, table.psd)
+        routes = shortest_routes(instance, with_grace(control.share(0.2)))
+        both = zip(routes, table.relaxation.routes, strict=True)
+        routes = [list(dict.fromkeys([*short, *of_lp])) for short, of_lp in both]
+        self._starting = starting = at_table_widths(instance, routes, table.psd)
         self.master = SnrMaster(instance, table.psd)
         self._ways: dict[int, dict[Way, None]] = defaultdict(dict)
-        for each, route in enumerate(shortest.routes):
-            way = Way(int(shortest.demand[each]), route, int(shortest.slots[each]))
-            self._ways[shortest.paths[each][0]][way] = None
+        for each, route in enumerate(starting.routes):
+            way = Way(int(starting.demand[each]), route, int(starting.slots[each]))
+            self._ways[starting.paths[each][0]][way] = None
+        self._steady_rewards = np.array([demand.gbps for demand in instance.grid.demands], float)
+        costs = starting.costs(table.relaxation.prices)
+        np.minimum.at(self._steady_rewards, starting.demand, costs)
         self.lp_gbps: float | None = None
         self.best = Plan(instance, [], table.psd)
         self._best_columns: list[int] = []
-        self._complete([], control)
+        self._complete([], with_grace(control))
 
     @property
     def _is_done(self) -> bool:
@@ -83,12 +95,8 @@ class _Generation:
             columns = self.master.master.columns
             used = np.argsort(-duals.shares, kind="stable")[: np.count_nonzero(duals.shares > 1e-6)]
             self._complete([each for column in used for each in columns[column][1]], control)
-            priced = [
-                self._price(arc, duals, snr_prices)
-                for arc in range(len(duals.group))
-                if not control.should_stop
-            ]
-            if not any(priced):
+            self._price_around_best(duals, control)
+            if not any(self._price_links(duals, snr_prices, pull, control) for pull in _PULLS):
                 return
 
     def solve_integer_master(self, control: Control) -> None:
@@ -97,31 +105,90 @@ class _Generation:
             chosen = self.master.integer_plan(self._best_columns, control.share(0.9))
             self._complete(chosen, control)
 
-    def _price(self, arc: int, duals: Duals, snr_prices: Sequence[SnrPrice]) -> bool:
+    def _price_links(
+        self, duals: Duals, snr_prices: Sequence[SnrPrice], pull: float, control: Control
+    ) -> bool:
+        """Price every link at duals pulled towards the steady ones; True if a column was added."""
+        pulled = replace(
+            duals,
+            group=(1 - pull) * duals.group,
+            cell=(1 - pull) * duals.cell + pull * self._table_relaxation.prices[:, None],
+            demand=(1 - pull) * duals.demand + pull * self._steady_rewards,
+        )
+        added = [
+            self._price(arc, duals, pulled, snr_prices)
+            for arc in range(len(duals.group))
+            if not control.should_stop
+        ]
+        return any(added)
+
+    def _price(self, arc: int, duals: Duals, pulled: Duals, snr_prices: Sequence[SnrPrice]) -> bool:
         """Add a configuration for this first arc, with new routes only if the known ones fail."""
+        instance, master = self._instance, self.master
 
         def add_configuration(ways: Iterable[Way]) -> bool:
-            wanted = [way for way in ways if duals.demand[way.demand] > _LEAST_GAIN]
+            wanted = [way for way in ways if pulled.demand[way.demand] > _LEAST_GAIN]
             if not wanted:
                 return False
-            pricing = LinkPricing(self._instance, wanted, self.master.step, duals, snr_prices)
-            to_beat = duals.group[arc] + _LEAST_GAIN
-            picks = self._pricer(pricing, to_beat, self._random)
-            return pricing.worth(picks) > to_beat and self.master.add(pricing.lightpaths(picks))
+            pricing = LinkPricing(instance, wanted, master.step, pulled, snr_prices)
+            picks = self._pricer(pricing, pulled.group[arc] + _LEAST_GAIN, self._random)
+            actual = LinkPricing(instance, wanted, master.step, duals, snr_prices)
+            improves = actual.worth(picks) > duals.group[arc] + _LEAST_GAIN
+            return improves and master.add(pricing.lightpaths(picks))
 
         known = self._ways[arc]
         if add_configuration(known):
             return True
         before = len(known)
-        known |= dict.fromkeys(cheapest_ways(self._table_relaxation.router, arc, duals))
+        known |= dict.fromkeys(cheapest_ways(self._table_relaxation.router, arc, pulled))
         return len(known) > before and add_configuration(known)
+
+    def _price_around_best(self, duals: Duals, control: Control) -> None:
+        """Reprice each link in turn, in the slots that the best plan's other links leave free.
+
+        Columns priced at common duals seldom fit together; these do, which the integer master
+        needs. One that carries no less replaces its link's old one.
+        """
+        grid, master = self._instance.grid, self.master
+        rates = np.array([demand.gbps for demand in grid.demands], float)
+        tolls = _TOLL * self._table_relaxation.prices[:, None] + 1e-5 * rates.min()
+        prices = replace(duals, cell=np.tile(tolls, (1, grid.slots)), demand=rates.copy())
+        held: dict[int, list[Lightpath]] = defaultdict(list)
+
+        def hold(lightpaths: Iterable[Lightpath], sign: int) -> None:
+            for each in lightpaths:
+                slots = slice(each.first_slot, each.first_slot + each.slots)
+                prices.cell[list(grid.fibres(each.route)), slots] += sign * rates.max()
+                prices.demand[each.demand] = rates[each.demand] * (sign < 0)
+
+        for each in self.best.lightpaths:
+            held[master.group_of(each)].append(each)
+        hold(self.best.lightpaths, 1)
+        for turn in self._random.permutation(_SWEEPS * len(duals.group)).tolist():
+            if control.should_stop:
+                break
+            arc = turn % len(duals.group)
+            hold(held[arc], -1)
+            known = self._ways[arc]
+            fresh = cheapest_ways(self._table_relaxation.router, arc, prices)
+            if ways := [way for way in known | dict.fromkeys(fresh) if prices.demand[way.demand]]:
+                pricing = LinkPricing(self._instance, ways, master.step, prices, ())
+                to_beat = prices.reduced_cost(grid, arc, held[arc]) + prices.group[arc]
+                found = pricing.lightpaths(
+                    self._pricer(pricing, to_beat - _LEAST_GAIN, self._random)
+                )
+                if throughput(grid, found) >= throughput(grid, held[arc]):
+                    held[arc] = found
+                    known |= dict.fromkeys(Way(p.demand, p.route, p.slots) for p in found)
+            hold(held[arc], 1)
+        self._complete([each for own in held.values() for each in own], control)
 
     def _complete(self, lightpaths: Sequence[Lightpath], control: Control) -> None:
         """Make a plan of those that pass, in order, and first fit for the rest.
 
         The best such plan becomes columns, and the start of the integer master.
         """
-        layout = Layout(self._instance, including(self._shortest, lightpaths), self._psd)
+        layout = Layout(self._instance, including(self._starting, lightpaths), self._psd)
         layout.fit(lightpaths)
         layout.fill(layout.densest_first(), control, self.master.step)
         if (found := layout.snapshot()).gbps > self.best.gbps:

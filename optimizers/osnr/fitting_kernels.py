@@ -7,25 +7,24 @@ from optimizers.osnr.lean_kernels import lean_kernel
 
 
 @lean_kernel
-def _is_free(spectrum: Spectrum, option: int, first_slot: int) -> bool:
+def _taken_until(spectrum: Spectrum, option: int, first_slot: int) -> int:
+    """The slot above some lightpath that is in the way; 0 if none is."""
     way = spectrum.options[option]
-    if first_slot + way.width > spectrum.band[0].slots:
-        return False
     for hop in range(way.first_hop, way.end_hop):
         fibre = spectrum.hops[hop].fibre
         for member in range(spectrum.lit_count[fibre] - 1, -1, -1):
             other = spectrum.channels[spectrum.lit[fibre, member]]
             if abs(other.centre - 2 * first_slot - way.width) < other.width + way.width:
-                return False
-    return True
+                return other.first_slot + other.width
+    return 0
 
 
 @lean_kernel
 def spare_budget(spectrum: Spectrum, option: int, first_slot: int) -> float:
     """What a new lightpath would have left; negative if it or any neighbour would fail."""
-    if not _is_free(spectrum, option, first_slot):
-        return -1.0
     band, way = spectrum.band[0], spectrum.options[option]
+    if first_slot + way.width > band.slots or _taken_until(spectrum, option, first_slot):
+        return -1.0
     band.scans += 1
     spare = budget_at(spectrum, option, first_slot)
     for hop in range(way.first_hop, way.end_hop):
@@ -50,6 +49,21 @@ def fit_where_given(spectrum: Spectrum, options: np.ndarray, first_slots: np.nda
         is_dark = spectrum.channels[spectrum.options[option].channel].option == DARK
         if is_dark and spare_budget(spectrum, option, first_slot) >= 0:
             light(spectrum, option, first_slot)
+
+
+@lean_kernel
+def fit_at_lowest_slot(spectrum: Spectrum, options: np.ndarray) -> None:
+    """Light each option in turn, if its channel is still dark, at the lowest slot that passes."""
+    for option in options:
+        way, first_slot = spectrum.options[option], 0
+        while (
+            spectrum.channels[way.channel].option == DARK
+            and first_slot + way.width <= spectrum.band[0].slots
+        ):
+            above = _taken_until(spectrum, option, first_slot)
+            if not above and spare_budget(spectrum, option, first_slot) >= 0:
+                light(spectrum, option, first_slot)
+            first_slot = above or first_slot + spectrum.band[0].step
 
 
 @lean_kernel

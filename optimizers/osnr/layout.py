@@ -8,7 +8,7 @@ import numpy as np
 
 from optimizers.core.control import Control
 from optimizers.osnr import interference as kernels
-from optimizers.osnr.fitting_kernels import fit_where_given
+from optimizers.osnr.fitting_kernels import fit_at_lowest_slot, fit_where_given
 from optimizers.osnr.instance import Instance
 from optimizers.osnr.interference import DARK, IMMOVABLE
 from optimizers.osnr.plan import Plan
@@ -20,6 +20,8 @@ from optimizers.rsa.routing import Routes
 _CROSS_TERM_STEPS = 2.0**30
 # The noise allowed to a lightpath in service whose rate is not known.
 _ANY_NOISE = 1e9
+_OPTIONS_AT_ONCE = 2000
+_GRACE_SECONDS = 0.4
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,13 @@ class Snapshot:
     options: np.ndarray
     first_slots: np.ndarray
     psd: float
+
+
+def with_grace(control: Control) -> Control:
+    """Time enough for a first greedy plan, even if starting up has used all of the limit."""
+    extended = control.share(1.0)
+    extended.deadline = max(extended.deadline, control.elapsed + _GRACE_SECONDS)
+    return extended
 
 
 class Layout:
@@ -142,6 +151,12 @@ class Layout:
                     return
             fit_where_given(self.spectrum, options, np.full(len(options), slot))
 
+    def fill_in_order(self, options: np.ndarray, control: Control) -> None:
+        """Option by option, light each in the lowest slots in which it passes."""
+        for first in range(0, len(options), _OPTIONS_AT_ONCE):
+            if not control.should_stop:
+                fit_at_lowest_slot(self.spectrum, options[first : first + _OPTIONS_AT_ONCE])
+
     def at_risk(self) -> np.ndarray:
         """For each candidate, whether some neighbours could make it fail at the present power."""
         ways = self.spectrum.options[: len(self.candidates.slots)]
@@ -153,6 +168,12 @@ class Layout:
         candidates = self.candidates
         slot_links = candidates.slots * candidates.paths.hops
         return np.argsort(slot_links / self.rates[candidates.demand], kind="stable")
+
+    def most_surplus_first(self, prices: np.ndarray) -> np.ndarray:
+        """The demands' options, by their rate less their cost at these prices, for each slot."""
+        candidates, order = self.candidates, self.densest_first()
+        surplus = (self.rates[candidates.demand] - candidates.costs(prices)) / candidates.slots
+        return order[np.argsort(-surplus[order].round(6), kind="stable")]
 
     def _option_of(self, lightpath: Lightpath) -> int:
         candidates, arcs = self.candidates, lightpath.route.arcs(self.instance.grid.network)

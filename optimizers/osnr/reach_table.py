@@ -7,7 +7,7 @@ from optimizers.core.paths import RouteFinder
 from optimizers.core.result import Outcome
 from optimizers.osnr.bound import outcome_of, relax
 from optimizers.osnr.instance import Instance
-from optimizers.osnr.layout import Layout
+from optimizers.osnr.layout import Layout, with_grace
 from optimizers.osnr.options import including
 from optimizers.osnr.plan import Plan
 from optimizers.osnr.power import power_range
@@ -38,11 +38,11 @@ class TablePlanner:
         instance, table = self._instance, self._table
         control.report("Packing the reach table's widths")
         routes = choose_candidates(table, self.relaxation, control.share(0.1))
-        packing = control.share(0.9, control.remaining - len(table.demands) / 4000, silent=True)
+        packing = control.share(0.97, silent=True)
         packed = most_throughput(table, packing, self.relaxation)
         layout = Layout(instance, including(routes, packed), self.psd)
         layout.fit(sorted(packed, key=lambda lightpath: -table.demands[lightpath.demand].gbps))
-        layout.fill(layout.densest_first(), control)
+        layout.fill_in_order(layout.densest_first(), with_grace(control))
         plan = layout.plan(layout.snapshot())
         plan.report(control, "Repaired the reach table's plan")
         return plan

@@ -29,7 +29,8 @@ def tabu_search(pricing: LinkPricing, to_beat: float, random: np.random.Generato
         if free and pricing.worth(chosen) < pricing.worth(current):
             tabu[min(free, key=lambda pick: moves.suffered(pick, chosen))] = iteration + 1 + TENURE
         current = chosen
-        best = max(best, current, key=pricing.worth)
+        if all(pricing.gains[pick] > 0 for pick in current):
+            best = max(best, current, key=pricing.worth)
     return best
 
 
