@@ -14,7 +14,7 @@ from waveplan.views.style import rgb
 
 # deck.gl draws the world's 360 degrees 512 pixels wide at zoom 0.
 _PIXELS_PER_DEGREE = 512 / 360
-_LIGHT = {"land": "#FFFFFF", "border": "#C9D2DD", "ink": "#1B2430", "sea": "#EDF3F8"}
+_LIGHT = {"land": "#FAFBFC", "border": "#C9D2DD", "ink": "#1B2430", "sea": "#E8F0F7"}
 _DARK = {"land": "#202A37", "border": "#3C4A5C", "ink": "#E5EAF1", "sea": "#161E29"}
 
 
@@ -22,7 +22,9 @@ def map_colours(dark: bool) -> dict[str, str]:
     return _DARK if dark else _LIGHT
 
 
-def deck(picture: NetworkMap, width: int, height: int, dark: bool, tiles: bool) -> pydeck.Deck:
+def deck(
+    picture: NetworkMap, width: int, height: int, *, dark: bool, tiles: bool, wheel: bool
+) -> pydeck.Deck:
     layers = map_layers(picture, width, height)
     colours = {name: rgb(colour) for name, colour in map_colours(dark).items()}
     tiles = tiles and layers.layout.geographic
@@ -89,8 +91,7 @@ def deck(picture: NetworkMap, width: int, height: int, dark: bool, tiles: bool) 
     base = {"map_style": "dark" if dark else "light"} if tiles else {"map_provider": None}
     return pydeck.Deck(
         drawn,
-        # The wheel scrolls the page; the map zooms by its buttons, a double click or a pinch.
-        views=[pydeck.View("MapView", controller={"scrollZoom": False})],
+        views=[pydeck.View("MapView", controller={"scrollZoom": wheel})],
         initial_view_state=view,
         tooltip={"text": "{tip}"},
         **base,

@@ -59,15 +59,17 @@ def show_map(picture: NetworkMap, key: str, height: int = 520, width: int = 560)
     frame = "map-" + "".join(letter if letter.isalnum() else "-" for letter in key)
     with st.container(gap="xsmall"):
         canvas = st.container(key=frame)
-        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            st.html(
-                f"<style>.st-key-{frame} {{background:{map_colours(dark)['sea']};"
-                "border-radius:.6rem}</style>" + legend_html(picture)
-            )
+        st.html(
+            f"<style>.st-key-{frame} {{background:{map_colours(dark)['sea']};"
+            "border-radius:.6rem}</style>" + legend_html(picture)
+        )
+        with st.container(horizontal=True):
+            wheel = st.toggle("Zoom", key=f"{key}-wheel", help="Zoom with the wheel; drag to move.")
             tiles = layout_of(picture.inputs).geographic and st.toggle(
                 "Street map",
                 key=f"{key}-tiles",
                 help="Loads map tiles from CARTO over the internet, which shows CARTO the area "
                 "that you are looking at. Off, the map makes no outside request.",
             )
-        canvas.pydeck_chart(deck(picture, width, height, dark, tiles), height=height)
+        drawn = deck(picture, width, height, dark=dark, tiles=tiles, wheel=wheel)
+        canvas.pydeck_chart(drawn, height=height)

@@ -33,7 +33,7 @@ class Server:
     def __init__(self, home, *arguments, command=(sys.executable, "-m", "waveplan"), **environment):
         self.home, self.port = Path(home), environment.pop("port", None) or free_port()
         self.url = f"http://127.0.0.1:{self.port}"
-        self._command = [*command, "serve", "--port", str(self.port), *arguments]
+        self._command = [*command, "serve", "--port", str(self.port), "--no-precompile", *arguments]
         self._environment = os.environ | {"WAVEPLAN_HOME": str(home)} | environment
         self.home.mkdir(parents=True, exist_ok=True)
         self.log = self.home / "server.log"

@@ -29,6 +29,7 @@ class ServerOptions:
     max_queued: int = 200
     max_time_limit: float = 3600.0
     browser: bool = False
+    precompile: bool = False
 
     @property
     def on_loopback(self) -> bool:

@@ -75,6 +75,7 @@ def _show_edits(shown: Shown) -> None:
     edited.launch([shown.run.method], shown.run.time_limit, before=shown.run.id)
 
 
+@st.fragment
 def _show_failures(result: Result) -> None:
     unit = get_view(result.problem).volume_unit
     report = result.failures()
@@ -89,12 +90,19 @@ def _show_failures(result: Result) -> None:
     with right:
         columns = {
             "where": "Failure",
-            "kind": "Of a",
             "volume_lost": f"Lost ({unit})",
             "volume_hit": f"Hit ({unit})",
             "services_lost": "Services lost",
         }
-        show_table(report[list(columns)].rename(columns=columns))
+        kind = st.segmented_control(
+            "Failures of",
+            ["link", "node"],
+            default="link",
+            required=True,
+            format_func=lambda each: f"{each.capitalize()}s",
+            label_visibility="collapsed",
+        )
+        show_table(report.loc[report["kind"] == kind, list(columns)].rename(columns=columns))
         st.download_button(
             plain("Download failures.csv"),
             partial(csv_bytes, report),

@@ -174,7 +174,7 @@ def _show_downloads(shown: Shown) -> None:
 def _show_verdict(result: Result) -> None:
     if result.checked:
         figures = headlines(result)
-        with st.container(horizontal=True):
+        with st.container(horizontal=True, key="headlines"):
             for figure in figures:
                 st.metric(
                     plain(figure.title),

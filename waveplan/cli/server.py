@@ -62,6 +62,9 @@ def serve(
     browser: Annotated[
         bool, typer.Option(help="Open a browser, when started from a terminal on a desktop.")
     ] = True,
+    precompile: Annotated[
+        bool, typer.Option(help="Compile the search kernels in the background, at low priority.")
+    ] = True,
 ) -> None:
     """Start the dashboard."""
     has_desktop = sys.platform != "linux" or {"DISPLAY", "WAYLAND_DISPLAY"} & set(os.environ)
@@ -78,5 +81,6 @@ def serve(
             max_queued=max_queued,
             max_time_limit=max_time_limit,
             browser=browser and sys.stdout.isatty() and bool(has_desktop),
+            precompile=precompile and not scheduler,
         )
     )

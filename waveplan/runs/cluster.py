@@ -113,7 +113,7 @@ def solve_on_worker(version: str, name: str, job: bytes) -> bytes:
         store = Store(Path(home))
         run = store.submit("comparison", name, [request]).runs[0]
         progress.set(store.progress(run.id))  # clears what a lost worker had reported
-        child = start_solver(store.home, run.id, parent=processes.identify())
+        child = start_solver(store.home, run.id, processes.identify())
         try:
             claim(store, run, lambda _: processes.identify(child.pid))
             while not run.finished:

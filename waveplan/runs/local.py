@@ -10,25 +10,21 @@ from waveplan.runs.records import Run
 from waveplan.runs.store import Store
 
 
-def start_solver(home: Path, run_id: str, parent: str | None = None) -> subprocess.Popen[bytes]:
-    # The solver must import this very Waveplan, whatever its working folder holds.
+def start_module(module: str, *arguments: str) -> subprocess.Popen[bytes]:
+    """Run one of this very Waveplan's modules, whatever the working folder holds."""
     here = str(Path(__file__).resolve().parents[2])
     paths = os.pathsep.join(filter(None, [here, os.environ.get("PYTHONPATH")]))
     return subprocess.Popen(
-        [
-            sys.executable,
-            "-P",
-            "-m",
-            "waveplan.runs.solver",
-            str(home),
-            run_id,
-            *filter(None, [parent]),
-        ],
+        [sys.executable, "-P", "-m", module, *arguments],
         stdin=subprocess.DEVNULL,
         stdout=subprocess.DEVNULL,
         env=os.environ | {"PYTHONPATH": paths},
         start_new_session=True,
     )
+
+
+def start_solver(home: Path, run_id: str, *parent: str) -> subprocess.Popen[bytes]:
+    return start_module("waveplan.runs.solver", str(home), run_id, *parent)
 
 
 class LocalProcesses:

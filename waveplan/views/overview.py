@@ -139,7 +139,7 @@ def objective_chart(results: Sequence[Result]) -> go.Figure:
     return figure.update_layout(
         yaxis={"autorange": "reversed", "showgrid": False},
         yaxis2={"overlaying": "y", "visible": False, "range": [0, 1]},
-        bargap=0.35,
+        bargap=max(0.35, 1 - 0.22 * len(results)),
     )
 
 
@@ -157,7 +157,7 @@ def progress_chart(
                     x=[point.seconds for point in points],
                     y=[getattr(point, figure_name) for point in points],
                     mode="lines+markers",
-                    marker_size=[0] * (len(points) - 1) + [7 if dash == "solid" else 0],
+                    marker_size=[0] * (len(points) - 1) + [8 if dash == "solid" else 5],
                     line={"shape": "hv", "dash": dash, "color": method_colour(problem, method)},
                     name=title if dash == "solid" else f"{title}, bound",
                     legendgroup=method,

@@ -75,11 +75,11 @@ def status_sentence(result: Result) -> str:
             "cancelled": "The run was cancelled before it had a plan.",
         }.get(result.status, cause)
     if result.status == "optimal":
-        return "The plan passed the independent check, and it is proved that no plan is better."
+        return "This plan passed the independent check, and no plan can be better."
     opening = {
         "cancelled": "The run was cancelled, and its best plan so far",
         "failed": "The solver broke off, and its best plan so far",
-    }.get(result.status, "The plan")
+    }.get(result.status, "It")
     checked = f"{opening} passed the independent check."
     if result.bound is None:
         return f"{checked} This method proves no bound on how much better a plan could be."
