@@ -35,11 +35,14 @@ def choose_inputs(problem: Problem[Any, Any], start: Inputs | None = None) -> In
     checked = state.checked(reading.inputs) if reading.inputs else None
     faults = checked.faults if checked else reading.findings.faults
     with left:
-        if checked:
-            show_counts(problem, checked.inputs)
-        show_questions(state)
-        if checked:
-            show_notes(checked.inputs.notes)
+        # Containers keep their places, so that a fault which comes or goes redraws nothing else.
+        with st.container():
+            if checked:
+                show_counts(problem, checked.inputs)
+            show_questions(state)
+            if checked:
+                show_notes(checked.inputs.notes)
+        tool = _choose_tool(state, choice.is_upload)
     with right:
         if checked:
             show_map(NetworkMap(checked.inputs), "preview", MAP_HEIGHT)
@@ -47,34 +50,35 @@ def choose_inputs(problem: Problem[Any, Any], start: Inputs | None = None) -> In
             show_page_faults(faults)
 
     inputs = checked.inputs if checked and not faults else None
-    # The slot is always there, so that a fault which comes or goes does not redraw a grid below.
     with st.container():
         if checked:
             show_page_faults(faults)
-    with st.container():
-        _show_tools(state, inputs, choice.is_upload)
+    if tool is not None:
+        with st.container(border=True):
+            _show_tool(tool, state, inputs)
     return inputs
 
 
-def _show_tools(state: InputState, inputs: Inputs | None, is_upload: bool) -> None:
-    problem, base = state.problem, state.reading.inputs
+def _choose_tool(state: InputState, is_upload: bool) -> str | None:
+    problem, is_read = state.problem, state.reading.inputs is not None
     offered = {
-        TABLES: base is not None,
-        CATALOGUES: base is not None and any(table.catalog for table in problem.input_tables),
+        TABLES: is_read,
+        CATALOGUES: is_read and any(table.catalog for table in problem.input_tables),
         MAPPING: is_upload and bool(state.reading.sheets),
         DOWNLOADS: True,
     }
     tools = [tool for tool, is_offered in offered.items() if is_offered]
     key = f"input-tool-{problem.name}"
     if state.reading.findings.needs_mapping and MAPPING in tools:
-        st.session_state[key] = st.session_state.get(key) or MAPPING
-    tool = st.pills("More", tools, key=key, label_visibility="collapsed")
-    if tool is None:
-        return
-    with st.container(border=True):
-        if tool == MAPPING:
-            show_mapping(state)
-        elif tool == DOWNLOADS:
-            show_downloads(problem, inputs)
-        elif base is not None:
-            (show_tables if tool == TABLES else show_catalogues)(state, base)
+        is_open = st.session_state.get(key) in tools
+        st.session_state[key] = st.session_state[key] if is_open else MAPPING
+    return st.pills("More", tools, key=key, label_visibility="collapsed")
+
+
+def _show_tool(tool: str, state: InputState, inputs: Inputs | None) -> None:
+    if tool == MAPPING:
+        show_mapping(state)
+    elif tool == DOWNLOADS:
+        show_downloads(state.problem, inputs)
+    elif state.reading.inputs is not None:
+        (show_tables if tool == TABLES else show_catalogues)(state, state.reading.inputs)

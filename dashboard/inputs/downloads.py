@@ -20,8 +20,9 @@ _EXPORTS = {
 
 
 def show_downloads(problem: Problem[Any, Any], inputs: Inputs | None) -> None:
-    st.markdown("**Tables of this problem**")
-    st.caption("\n".join(_table_lines(problem)))
+    st.markdown(
+        "\n".join(["The tables, with their **required** columns:\n", *_table_lines(problem)])
+    )
     with st.container(horizontal=True):
         st.download_button(
             "Download templates",
@@ -46,8 +47,8 @@ def _table_lines(problem: Problem[Any, Any]) -> list[str]:
         specs = sorted(table.columns.values(), key=lambda spec: not spec.required)
         columns = (f"**{plain(s.name)}**" if s.required else plain(s.name) for s in specs)
         optional = "" if table.required else " (optional)"
-        lines.append(f"- `{table.name}`{optional}: {', '.join(columns)}")
-    return [*lines, "\nColumns in bold are required."]
+        lines.append(f"- {plain(table.name)}{optional}: {', '.join(columns)}")
+    return lines
 
 
 def _exported(inputs: Inputs, file_format: str) -> bytes:

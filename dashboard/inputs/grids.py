@@ -95,8 +95,8 @@ def _show_grid(state: InputState, table: Table[Any], base: Inputs) -> None:
         placeholder="",
         height="content" if len(frame) <= _ROWS_WITHOUT_SCROLLING else 390,
         disabled=[*locked, "assumed"],
-        column_config={ROW: st.column_config.NumberColumn("Row", width=50)}
-        | {name: _column(spec) for name, spec in table.columns.items()},
+        column_config={ROW: st.column_config.NumberColumn("Row", width=60, pinned=True)}
+        | {name: _column(spec, table) for name, spec in table.columns.items()},
     )
     with st.container(horizontal=True):
         st.download_button(
@@ -140,10 +140,13 @@ def _with_assumptions_marked(frame: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _column(spec: FieldSpec) -> Any:
+def _column(spec: FieldSpec, table: Table[Any]) -> Any:
     common: dict[str, Any] = {"label": spec.label, "help": plain(spec.help) or None}
     if spec.name == "assumed":
-        return st.column_config.MultiselectColumn(spec.label, color="orange", options=[])
+        titles = {name: each.title for name, each in table.columns.items()}
+        return st.column_config.MultiselectColumn(
+            spec.label, options=list(titles), color="orange", format_func=titles.__getitem__
+        )
     if spec.kind is None and spec.choices:
         return st.column_config.SelectboxColumn(options=list(map(str, spec.choices)), **common)
     if spec.kind is bool:

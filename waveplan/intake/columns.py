@@ -20,7 +20,7 @@ from waveplan.intake.raw import (
     some,
 )
 from waveplan.intake.schema import Shape
-from waveplan.intake.units import choices_like, declared_unit, is_bytes, unit_like
+from waveplan.intake.units import choices_like, declared_unit, doubt_about, unit_like
 from waveplan.intake.values import AmbiguousNumber, BadCell, CellReader, clean_text, is_numeric
 
 FAULTS_PER_COLUMN = 200
@@ -149,11 +149,11 @@ class TableReader:
         unit = stated_unit(header, own) or (matches[0].unit if matches else None)
         if key in self.options.units and self.raw.is_file:
             unit = unit_like(self.options.units[key], own)
-        elif own and own.quantity == "rate" and is_bytes(header):
+        elif own and own.quantity == "rate" and (doubt := doubt_about(header)):
             self._offer_units(name, header, "")
             self.findings.faults.append(
-                f"{self.raw.origin}: {quoted(header)} is in bytes per second. If it means bits, "
-                f"say so (--unit {key}={own.symbol}); if not, convert the column."
+                f"{self.raw.origin}: {quoted(header)} {doubt}. Convert the column, or if it is a "
+                f"plain bit rate, give its unit (--unit {key}={own.symbol})."
             )
         marks = self._marks(header) if is_numeric(spec) and spec.unit != "°" else {"."}
         return CellReader(spec, self.shape.limits[name], unit, frozenset(marks), "%" in header)
@@ -199,7 +199,7 @@ class TableReader:
         own, origin = declared_unit(reader.spec.unit), self.raw.origin
         notes, key = self.findings.notes, f"{self.shape.name}.{name}"
         if own and reader.unit_was_needed:
-            if reader.unit is None and is_bytes(header):
+            if reader.unit is None and own.quantity == "rate" and doubt_about(header):
                 return
             if reader.unit is None or key in self.options.units:
                 self._offer_units(name, header, (reader.unit or own).symbol)

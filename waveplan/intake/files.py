@@ -11,9 +11,10 @@ from optimizers.core.errors import InputError, did_you_mean
 from waveplan.intake import limits
 from waveplan.intake.raw import Upload
 
-TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+TEXT_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".edges", ".edgelist")
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 NETWORK_SUFFIXES = (".graphml", ".gml", ".xml", ".json", ".geojson", ".n2p")
-SUFFIXES = (*TABLE_SUFFIXES, *NETWORK_SUFFIXES, ".zip")
+SUFFIXES = (*TEXT_SUFFIXES, *WORKBOOK_SUFFIXES, *NETWORK_SUFFIXES, ".zip")
 RESULT_FILE = "result.json"
 INPUTS_FOLDER = "inputs"
 ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
@@ -56,7 +57,7 @@ def open_source(source: Path | Upload | Bundle, for_plan: bool = False) -> Opene
         limits.refuse_above(limits.UNPACKED_BYTES, size, "bytes unpacked", source.name)
     results = [file for file in files if PurePosixPath(file.name).name == RESULT_FILE]
     files = [file for file in files if file not in results]
-    if len(given) == 1 and files == [given[0]] and isinstance(source, Upload):
+    if len(given) == 1 and files == [given[0]] and (source is files[0] or files[0].content):
         return Opened(files, [], is_single=True)
     data = [file for file in files if file.content and file.suffix in SUFFIXES[:-1]]
     return Opened(data, [file.name for file in files if file not in data], bool(results))

@@ -122,6 +122,7 @@ def stated_unit(text: str, like: Unit | None) -> Unit | None:
     """A unit named anywhere in a header or a title, such as `Traffic in Mb/s, 2030`."""
     bracketed = [inside.removeprefix("in ") for inside in _BRACKETS.findall(text)]
     words = [word for word in re.findall(r"(?:[^\W\d_]|/)+", text) if len(word) > 1]
+    words += re.findall(r"(?:\bin |_)([^\W\d_])$", text)
     return next((unit for word in bracketed + words if (unit := unit_like(word, like))), None)
 
 

@@ -43,7 +43,7 @@ class Options:
         ):
             if value is not None and value not in known:
                 yield f"The {what} is '{value}', but it should be '{known[0]}' or '{known[1]}'."
-        if not 1 <= self.traffic_count <= limits.ROWS:
+        if self.traffic and not 1 <= self.traffic_count <= limits.ROWS:
             yield f"Ask for 1 to {limits.ROWS:,} generated demands, not {self.traffic_count:,}."
         if self.traffic_seed < 0:
             yield f"The traffic seed is {self.traffic_seed}, but it should be 0 or more."

@@ -22,8 +22,10 @@ class Unit:
 def _rate(prefix: str, word: str, size: float) -> tuple[Unit, str]:
     letter = prefix.lower()
     endings = ("bps", "bs", "bit", "bits", "bitps", "bitpersec", "bitsec", "bsec", "be", "b", "")
-    spellings = [letter + ending for ending in endings if letter or len(ending) > 2]
-    return Unit(f"{prefix}b/s", "rate", size), " ".join([*spellings, f"{word}bit", f"{word}bits"])
+    spellings = [letter + ending for ending in endings if letter or "p" in ending]
+    # A bare `bit` is no unit, or `Bit rate` would state one.
+    spellings += [f"{word}bit", f"{word}bits"] if word else ["bs", "bits"]
+    return Unit(f"{prefix}b/s", "rate", size), " ".join(spellings)
 
 
 _SPELLINGS = (
@@ -45,13 +47,14 @@ _SPELLINGS = (
     (Unit("GHz", "frequency", 1e3), "ghz"),
     (Unit("THz", "frequency", 1e6), "thz"),
 )
+_MULTIPLE = re.compile(r"[(\[]\s*[x×]?\s*(1000|[0-9]{1,3})\s*[kMGT](?![a-z]{4})")
 _BYTES_PER_SECOND = re.compile(r"[kKMGT]B(/s|ps)|(?i:bytes?\b)")
 
 
 @lru_cache(maxsize=4096)
 def units_spelled(text: str) -> tuple[Unit, ...]:
     """Every unit that `text` can be; `M` is metres or Mb/s, and only the column can tell."""
-    if is_bytes(text):
+    if doubt_about(text):
         return ()
     key = re.sub(r"[\s/._]", "", unicodedata.normalize("NFKC", text).lower())
     return tuple(unit for unit, spellings in _SPELLINGS if key in spellings.split())
@@ -73,6 +76,8 @@ def choices_like(like: Unit) -> tuple[str, ...]:
     return tuple(unit.symbol for unit, _ in _SPELLINGS if unit.quantity == like.quantity)
 
 
-def is_bytes(text: str) -> bool:
-    """`GB/s` is bytes, or carelessly written bits; that is a factor of eight, so nobody guesses."""
-    return bool(_BYTES_PER_SECOND.search(text))
+def doubt_about(text: str) -> str:
+    """Why a unit of rate cannot be taken at its word, if it cannot."""
+    if _BYTES_PER_SECOND.search(text):  # or carelessly written bits; a factor of eight either way
+        return "is in bytes"
+    return "counts multiples of a rate" if _MULTIPLE.search(text) else ""

@@ -12,7 +12,7 @@ from waveplan.intake.headers import key_of
 from waveplan.intake.numbers import OTHER_MARK, Written, read_degrees, read_number
 from waveplan.intake.raw import as_text
 from waveplan.intake.schema import Limits
-from waveplan.intake.units import Unit, choices_like, declared_unit, is_bytes, unit_like
+from waveplan.intake.units import Unit, choices_like, declared_unit, doubt_about, unit_like
 
 LARGEST_NUMBER = 1e15
 NO_VALUE = frozenset(["", "-", "--", "–", "—", "n/a", "n.a.", "na", "nan", "null", "none", "\\n"])
@@ -115,7 +115,7 @@ class CellReader:
         if own:
             if unit := unit_like(suffix, own):
                 return unit.convert(amount, own)
-            cause = "is bytes" if is_bytes(suffix) else f"is not a unit of {own.quantity}"
+            cause = doubt_about(suffix) or f"is not a unit of {own.quantity}"
             raise BadCell(f"but '{suffix}' {cause}. Use {', '.join(choices_like(own))}.")
         if not self.spec.unit and self.spec.kind is float and (suffix == "%" or self.in_percent):
             return amount / 100

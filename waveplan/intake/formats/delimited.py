@@ -72,7 +72,8 @@ def _separator(text: str, is_header: Callable[[str], bool]) -> str | re.Pattern[
     best = max(SEPARATORS, key=lambda mark: (headers(split[mark]), _regularity(split[mark])))
     if headers(split[best]) > 1:
         return best
-    data = [line for line in lines if not line.lstrip().startswith("#")]
+    # Edge lists begin with remarks, or with the number of nodes on a line of its own.
+    data = [x for x in lines if not x.lstrip().startswith("#") and not x.strip().isdigit()]
     spaced = {pattern: _spaced(data, pattern) for pattern in (_BY_WIDE_SPACE, _BY_ANY_SPACE)}
     pattern = max(spaced, key=lambda each: _regularity(spaced[each]))
     is_one_column = any(map(is_header, lines[:3])) and len(lines[0].split()) < 3
