@@ -148,7 +148,7 @@ class PeriodBoundRow(Frozen):
     goal: str = declare(title="Goal", help="What was minimised.")
     value: float = declare(title="Value")
     bound: float = declare(title="Bound")
-    gap: float = declare(title="Gap", unit="%")
+    gap: float = declare(title="Gap", unit="fraction")
     seconds: float = declare(title="Time", unit="s")
 
 

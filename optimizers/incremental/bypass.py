@@ -1,0 +1,24 @@
+"""The baseline without grooming: every demand grows on direct lightpaths of its own."""
+
+from optimizers.core.control import Control
+from optimizers.core.result import Outcome
+from optimizers.incremental.bounds import period_bound
+from optimizers.incremental.horizon import WEIGHTED_COST, Goal, plan_horizon
+from optimizers.incremental.instance import Instance
+from optimizers.incremental.period import PeriodProblem
+from optimizers.incremental.plan import NetworkState
+from optimizers.incremental.search import Search
+from optimizers.incremental.slots import assign_slots
+
+
+def solve(instance: Instance, control: Control) -> Outcome:
+    return plan_horizon(instance, control, _plan_period)
+
+
+def _plan_period(problem: PeriodProblem, control: Control) -> tuple[NetworkState, list[Goal]]:
+    started, weights = control.elapsed, problem.instance.settings.weights
+    design = Search(problem, weights, control.seed).extend(grooming=False)
+    state = assign_slots(problem, design, control)
+    value = problem.figures(state).weighted(weights)
+    bound = period_bound(problem, weights, state, control)
+    return state, [Goal(WEIGHTED_COST, value, bound, control.elapsed - started)]

@@ -1,0 +1,131 @@
+"""The options open to each pair of routers: a few short routes, and the tuples worth using."""
+
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from itertools import combinations
+
+import numpy as np
+
+from optimizers.core.errors import Infeasible
+from optimizers.core.network import Network
+from optimizers.core.paths import RouteFinder
+from optimizers.core.routes import Route
+from optimizers.incremental.equipment import Tuning
+from optimizers.incremental.instance import Instance
+from optimizers.incremental.plan import Option
+from optimizers.incremental.timeline import Pair, Period, pair_of
+
+# With more routers than this, only those that exchange traffic or lie close together are joined.
+MOST_ROUTERS_ALL_PAIRS = 60
+NEAREST_ROUTERS = 8
+
+
+class Candidates:
+    """Options change only when a transponder type comes on sale, so they are kept."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._instance = instance
+        self._found: dict[tuple[Tuning, ...], dict[Pair, list[Option]]] = {}
+
+    def of(self, period: Period, too_late: Callable[[], bool]) -> dict[Pair, list[Option]] | None:
+        """None where time ran out. Raises `Infeasible` where a demand has no option."""
+        instance = self._instance
+        tunings = tuple(
+            tuning
+            for tuning in instance.catalogue.tunings.values()
+            if instance.on_sale(tuning.transponder, period)
+            and tuning.slots <= instance.settings.slots
+        )
+        if tunings not in self._found:
+            options = {}
+            for pair, routes in self._routes(max((t.reach_km for t in tunings), default=-1.0)):
+                if too_late():
+                    return None
+                options[pair] = [
+                    option
+                    for route in routes
+                    for option in undominated(_tuned(instance.network, route, tunings))
+                ]
+            self._found[tunings] = options
+        for pair in period.traffic:
+            if not self._found[tunings].get(pair):
+                raise Infeasible(_cause(instance, period, pair, tunings))
+        return self._found[tunings]
+
+    def _routes(self, longest_reach: float) -> Iterator[tuple[Pair, list[Route]]]:
+        network, routers = self._instance.network, self._instance.routers
+        usable = [n for n, link in enumerate(network.links) if (link.km or 0) <= longest_reach]
+        spannable = Network(network.nodes, tuple(network.links[link] for link in usable))
+        finder = RouteFinder(spannable, spannable.lengths("routes"))
+        pairs: Iterable[Pair] = combinations(routers, 2)
+        if len(routers) > MOST_ROUTERS_ALL_PAIRS:
+            pairs = self._likely_pairs(finder.distances()[np.ix_(routers, routers)])
+        for pair in pairs:
+            routes = finder.shortest(*pair, self._instance.settings.candidate_routes)
+            yield pair, [Route(r.nodes, tuple(usable[link] for link in r.links)) for r in routes]
+
+    def _likely_pairs(self, km: np.ndarray) -> list[Pair]:
+        routers = self._instance.routers
+        pairs = {pair for period in self._instance.periods for pair in period.traffic}
+        for router, distances in zip(routers, km, strict=True):
+            nearest = np.argsort(distances, kind="stable")[: NEAREST_ROUTERS + 1]
+            pairs |= {pair_of(router, routers[n]) for n in nearest if routers[n] != router}
+        return sorted(pairs)
+
+
+def _tuned(network: Network, route: Route, tunings: Sequence[Tuning]) -> Iterator[Option]:
+    """Each tuple that can cross the route, regenerated at the last node within its reach."""
+    lengths = [network.links[link].km or 0.0 for link in route.links]
+    for tuning in tunings:
+        if max(lengths) > tuning.reach_km:
+            continue
+        sites, travelled = [], 0.0
+        for node, km in zip(route.nodes, lengths, strict=False):
+            if travelled + km > tuning.reach_km + 1e-9:
+                sites.append(node)
+                travelled = 0.0
+            travelled += km
+        yield Option(route, tuning, tuple(sites))
+
+
+def dominates(better: Option, option: Option, watched: Collection[int] | None) -> bool:
+    """Of one router pair: as fast on the same type, with none but the other's regenerators, and
+    no more slots on any `watched` link (None watches all)."""
+    return (
+        better.tuning.transponder == option.tuning.transponder
+        and better.tuning.gbps >= option.tuning.gbps
+        and all(node in option.regenerators for node in better.regenerators)
+        and all(
+            better.tuning.slots <= option.tuning.slots and link in option.route.links
+            for link in better.route.links
+            if watched is None or link in watched
+        )
+    )
+
+
+def undominated(options: Iterable[Option], watched: Collection[int] | None = None) -> list[Option]:
+    kept: list[Option] = []
+    for option in sorted(options, key=_promise):
+        if not any(dominates(better, option, watched) for better in kept):
+            kept.append(option)
+    return kept
+
+
+def _promise(option: Option) -> tuple[float, int, int]:
+    return -option.tuning.gbps, len(option.regenerators), option.tuning.slots * option.route.hops
+
+
+def _cause(instance: Instance, period: Period, pair: Pair, tunings: Sequence[Tuning]) -> str:
+    network = instance.network
+    ends = " and ".join(network.nodes[node] for node in pair)
+    if not RouteFinder(network).shortest(*pair):
+        return f"{ends} exchange traffic, but no fibre route joins them."
+    if not tunings:
+        return (
+            f"{ends} exchange traffic in {period.when}, but no transponder on sale by then has a "
+            f"tuple that fits in {instance.settings.slots} slots."
+        )
+    return (
+        f"Every route between {ends} has a link longer than "
+        f"{max(tuning.reach_km for tuning in tunings):,.0f} km, the longest reach on sale in "
+        f"{period.when}. Add a node on it where a regenerator can stand."
+    )

@@ -1,0 +1,22 @@
+"""Grooming and local search in each period, with that period's LP bound."""
+
+from optimizers.core.control import Control
+from optimizers.core.result import Outcome
+from optimizers.incremental.bounds import period_bound
+from optimizers.incremental.horizon import WEIGHTED_COST, Goal, plan_horizon
+from optimizers.incremental.instance import Instance
+from optimizers.incremental.period import PeriodProblem
+from optimizers.incremental.plan import NetworkState
+from optimizers.incremental.search import Search, usual_moves
+
+
+def solve(instance: Instance, control: Control) -> Outcome:
+    return plan_horizon(instance, control, _plan_period)
+
+
+def _plan_period(problem: PeriodProblem, control: Control) -> tuple[NetworkState, list[Goal]]:
+    started, weights = control.elapsed, problem.instance.settings.weights
+    state = Search(problem, weights, control.seed).run(usual_moves(problem), control.share(0.8))
+    value = problem.figures(state).weighted(weights)
+    bound = period_bound(problem, weights, state, control)
+    return state, [Goal(WEIGHTED_COST, value, bound, control.elapsed - started)]

@@ -1,0 +1,101 @@
+"""Plans the periods in turn, sharing the time among them, and gathers the answer."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from statistics import fmean
+
+from optimizers.core.control import Control
+from optimizers.core.result import Outcome, Stage, Status
+from optimizers.incremental.candidates import Candidates
+from optimizers.incremental.instance import Instance
+from optimizers.incremental.period import PeriodProblem
+from optimizers.incremental.plan import NetworkState, plan_frames
+from optimizers.incremental.tables import PERIOD_BOUNDS
+
+WEIGHTED_COST = "Weighted cost"
+# Writing and checking the plan, and the least that a period takes, per flow or lightpath in it.
+SECONDS_PER_ROW = 1.5e-4
+SCOPE_NOTE = (
+    "Each period is planned with its own forecast alone. Its bound holds for that period, given "
+    "the network before it and the candidate routes; no optimum is claimed over the horizon, and "
+    "a better period can lead to a dearer horizon."
+)
+
+
+@dataclass(frozen=True)
+class Goal:
+    """What a period minimised, how far it got, and how far it could at best."""
+
+    name: str
+    value: float
+    bound: float
+    seconds: float
+
+    @property
+    def proved(self) -> bool:
+        return abs(self.value - self.bound) <= 1e-6 * max(1.0, self.value)
+
+    @property
+    def gap(self) -> float:
+        return 0.0 if self.proved else (self.value - self.bound) / self.value
+
+
+PeriodPlanner = Callable[[PeriodProblem, Control], tuple[NetworkState, list[Goal]]]
+
+
+def plan_horizon(instance: Instance, control: Control, plan_period: PeriodPlanner) -> Outcome:
+    """A planner that is out of time must still answer, at once: half a horizon is no plan."""
+    candidates, periods = Candidates(instance), instance.periods
+    control.report("Finding candidate routes")
+    # Routes are found even just after a stop, so that a small network still gets its plan.
+    grace = Control(control.remaining + 1.0)
+    options = []
+    for period in periods:
+        options.append(candidates.of(period, lambda: grace.should_stop or _late(control, grace)))
+        if options[-1] is None:
+            return Outcome(None, notes=("Time ran out while candidate routes were being found.",))
+    states, goals = [instance.today], []
+    for period, offered in zip(periods, options, strict=True):
+        control.report(f"Planning {period.when}, period {period.number} of {len(periods)}")
+        problem = PeriodProblem(instance, period, states[-1], offered or {})
+        if problem.pairs:
+            state, reached = plan_period(problem, _time_for(problem, control))
+        else:
+            state, reached = states[-1], [Goal(WEIGHTED_COST, 0.0, 0.0, 0.0)]
+        states.append(state)
+        goals.append(reached)
+    return _outcome(instance, states, goals)
+
+
+def _late(control: Control, grace: Control) -> bool:
+    return control.cancelled and grace.elapsed > 1.0
+
+
+def _time_for(problem: PeriodProblem, control: Control) -> Control:
+    """An even share of what is left once the plan's checking is allowed for."""
+    count = len(problem.instance.periods)
+    rows = 2 * len(problem.period.traffic) + len(problem.before.lightpaths)
+    usable = max(0.0, control.remaining - SECONDS_PER_ROW * rows * count)
+    return control.share(1.0, usable / (count - problem.period.number + 1), silent=True)
+
+
+def _outcome(instance: Instance, states: list[NetworkState], goals: list[list[Goal]]) -> Outcome:
+    rows, stages = [], []
+    for period, reached in zip(instance.periods, goals, strict=True):
+        for goal in reached:
+            bound = goal.value if goal.proved else goal.bound
+            rows.append(
+                {"period": period.number, "when": period.when, "goal": goal.name}
+                | {"value": goal.value, "bound": bound, "gap": goal.gap, "seconds": goal.seconds}
+            )
+            if len(reached) > 1:
+                name = f"{period.when}: {goal.name}"
+                status: Status = "optimal" if goal.proved else "feasible"
+                stages.append(Stage(name, goal.value, bound, status, goal.seconds))
+    return Outcome(
+        plan_frames(instance.network, instance.catalogue, instance.periods, states),
+        stages=tuple(stages),
+        notes=(SCOPE_NOTE,),
+        metrics={"mean_period_gap": fmean(reached[0].gap for reached in goals)},
+        tables={PERIOD_BOUNDS.name: PERIOD_BOUNDS.frame(rows).round(6)},
+    )

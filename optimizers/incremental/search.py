@@ -1,0 +1,128 @@
+"""Drives the compiled search through one period, and turns its designs into real networks."""
+
+import math
+from collections import Counter
+from collections.abc import Callable
+
+import numpy as np
+
+from optimizers.core.control import Control
+from optimizers.incremental import search_kernels
+from optimizers.incremental.arrays import PER_GBPS, Draft, Encoding, Snapshot
+from optimizers.incremental.equipment import Item
+from optimizers.incremental.period import NEGLIGIBLE_GBPS, Design, PeriodProblem
+from optimizers.incremental.plan import IpRoute, NetworkState
+from optimizers.incremental.search_kernels import Dials
+from optimizers.incremental.settings import Weights
+from optimizers.incremental.slots import assign_slots
+
+Schedule = Callable[[float, int], Dials]
+MOVES_PER_CALL = 2000
+MOVES_PER_PAIR_AND_YEAR = 2000
+FRAGMENTATION_RETRIES = 3
+
+
+def _explore(progress: float, moves: int, first_heat: float = 0.12) -> Dials:
+    """Transit is priced because the capacity that it takes will have to be bought."""
+    heat = first_heat * (0.03 / first_heat) ** progress
+    return Dials(heat, 0.03, 0.4, 2.2 * 4 ** (progress**6), min(0.01, 25 / moves))
+
+
+def _repair(progress: float, moves: int) -> Dials:
+    return _explore(progress, moves, first_heat=0.05)
+
+
+def _polish(progress: float, moves: int) -> Dials:
+    """Leaves nothing unrouted and spends nothing more."""
+    return Dials(1e-6 * 0.01**progress, 1e-5, 1e-5, 1e15, 0.0)
+
+
+def usual_moves(problem: PeriodProblem) -> int:
+    """A short period adds little, so it needs less search."""
+    years = problem.period.end_year - problem.period.start_year
+    effort = years**0.5 if problem.before.lightpaths else max(1.0, years**0.5)
+    return problem.instance.settings.iterations or round(
+        MOVES_PER_PAIR_AND_YEAR * len(problem.pairs) * effort
+    )
+
+
+class Search:
+    def __init__(self, problem: PeriodProblem, weights: Weights, seed: int) -> None:
+        self._problem, self._weights = problem, weights
+        self._encoding = Encoding(problem, weights)
+        self._random = np.random.default_rng([seed, problem.period.number])
+        instance = problem.instance
+        links = range(len(instance.network.links))
+        self._room = [instance.settings.slots * problem.fibres_owned(link) for link in links]
+
+    def extend(self, grooming: bool) -> Design:
+        """Today's network with direct lightpaths added for the traffic that it cannot carry."""
+        standing = Design(self._problem.standing, self._problem.held)
+        _, snapshot = self._load(standing, self._problem.held, self._room, grooming)
+        return self._encoding.design(snapshot)
+
+    def run(self, moves: int, control: Control, start: Design | None = None) -> NetworkState:
+        design = start or self.extend(grooming=True)
+        design = self._anneal(design, _explore, self._room, moves, control.share(0.8))
+        if control.should_stop:
+            return assign_slots(self._problem, design, control)
+        return self.finish(design, moves, control)
+
+    def finish(self, design: Design, moves: int, control: Control) -> NetworkState:
+        """Tidy a design and give it slots. Where free slots prove too scattered to use, search
+        again with less room on those links."""
+        problem, room, states = self._problem, self._room, []
+        while True:
+            design = self._anneal(design, _polish, room, moves // 20, control.share(0.4))
+            states.append(assign_slots(problem, design, control))
+            usable = self._usable_room(design, states[-1], room)
+            if usable == room or len(states) > FRAGMENTATION_RETRIES or control.should_stop:
+                return min(states, key=lambda state: problem.figures(state).weighted(self._weights))
+            room = usable
+            design = self._anneal(design, _repair, room, moves // 5, control.share(0.4))
+
+    def _usable_room(self, design: Design, state: NetworkState, room: list[int]) -> list[int]:
+        """`room`, less what a link failed to offer where it got a fibre that was not foreseen."""
+        problem, slots = self._problem, self._problem.instance.settings.slots
+        bought = state.owned - problem.before.owned
+        fibres = [bought[Item("extra_fibre", link)] for link in range(len(room))]
+        on_last_fibre: Counter[int] = Counter()
+        for lightpath in state.lightpaths.values() if any(fibres) else ():
+            for link, fibre, _ in lightpath.channels():
+                if fibre == problem.fibres_owned(link) + fibres[link]:
+                    on_last_fibre[link] += lightpath.option.tuning.slots
+        usable = list(room)
+        for link, lit in enumerate(problem.slots_lit(design.lightpaths)):
+            if fibres[link] > max(0, math.ceil((lit - room[link]) / slots)):
+                usable[link] = lit - on_last_fibre[link] - (fibres[link] - 1) * slots
+        return usable
+
+    def _load(
+        self, design: Design, held: dict[IpRoute, float], room: list[int], grooming: bool = True
+    ) -> tuple[Draft, Snapshot]:
+        draft, snapshot = self._encoding.blank(design, held, room)
+        slack = round(NEGLIGIBLE_GBPS * PER_GBPS)
+        draft.whole.dice = self._random.integers(2**63)
+        search_kernels.load(draft, snapshot, slack, grooming)
+        return draft, snapshot
+
+    def _anneal(
+        self, design: Design, schedule: Schedule, room: list[int], moves: int, control: Control
+    ) -> Design:
+        problem = self._problem
+        if control.should_stop and schedule is not _polish:
+            return design
+        # Flows that move almost for free are groomed faster if nothing holds them.
+        nearly_free = self._weights.ip_changes < 0.01 * self._encoding.unit
+        loose = schedule is not _polish and nearly_free and not problem.flows_frozen
+        draft, best = self._load(design, {} if loose else problem.held, room)
+        least, penalty = math.inf, 0.0
+        by_clock = problem.instance.settings.iterations is None
+        batch = min(MOVES_PER_CALL, 1 + moves // 20)
+        seconds, done, progress = control.remaining, 0, 0.0
+        while done < moves and not control.should_stop:
+            dials = schedule(progress, moves)
+            least, penalty = search_kernels.anneal(draft, best, least, penalty, batch, dials)
+            done += batch
+            progress = max(done / moves, 1 - control.remaining / seconds if by_clock else 0.0)
+        return self._encoding.design(best)

@@ -1,0 +1,273 @@
+"""Compiled annealing over both layers: change a few lightpaths, then groom the traffic again.
+
+Traffic may stay unrouted at a price, which rises until all of it is routed and then falls, so the
+search keeps crossing the border of what is feasible.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from optimizers.core.inner_kernels import inner_kernel
+from optimizers.core.kernels import kernel
+from optimizers.incremental.arrays import Draft, Snapshot
+from optimizers.incremental.dice_kernels import chance, pick
+from optimizers.incremental.equipment_kernels import best_buy, fullest_link, light, relight
+from optimizers.incremental.flow_kernels import (
+    forget_empty_detours,
+    groom,
+    hold_again,
+    lift_detours,
+    lift_needless_detours,
+    release_detours,
+    relieve,
+    route_directly,
+    route_unrouted,
+    shift,
+)
+
+# A share of a typical lightpath's price too small to outweigh any real cost.
+TIE_BREAK = 1e-6
+MOST_PENALTY = 200.0
+DETOURS_LIFTED = 2
+
+
+class Dials(NamedTuple):
+    """As shares of a typical lightpath's price; traffic is counted in fastest lightpaths.
+
+    The penalty on unrouted traffic rises by `penalty_step` a move, and falls ten times as fast.
+    """
+
+    heat: float
+    untidiness_price: float
+    transit_price: float
+    least_penalty: float
+    penalty_step: float
+
+
+@inner_kernel
+def remember(draft: Draft, snapshot: Snapshot) -> None:
+    for option in range(len(draft.options)):
+        snapshot.lightpaths[option] = draft.options[option].lightpaths
+    for flow in range(len(draft.flows)):
+        snapshot.flows[flow] = draft.flows[flow]
+        snapshot.flows[flow].rate *= flow < draft.whole.flows
+    for flow in range(draft.whole.flows):
+        for hop in range(draft.flows[flow].hops):
+            snapshot.via[flow, hop] = draft.via[flow, hop]
+
+
+@kernel
+def load(draft: Draft, snapshot: Snapshot, slack: int, grooming: bool) -> None:
+    """Fill a blank draft, and buy direct lightpaths for whatever traffic does not fit then.
+
+    A demand that is short by no more than `slack` counts as routed. The snapshot takes the result.
+    """
+    whole = draft.whole
+    for option in range(len(draft.options)):
+        for _ in range(snapshot.lightpaths[option]):
+            whole.steps = 0
+            light(draft, option, 1)
+    for flow in range(whole.flows):
+        rate = min(snapshot.flows[flow].rate, draft.pairs[draft.flows[flow].pair].unrouted)
+        for hop in range(draft.flows[flow].hops):
+            rate = min(rate, draft.pairs[draft.via[flow, hop]].spare)
+        whole.steps = 0
+        shift(draft, flow, rate)
+    for pair in range(len(draft.pairs)):
+        whole.steps = 0
+        route_directly(draft, pair)
+    for pair in range(len(draft.pairs)):
+        demand = draft.pairs[pair]
+        while demand.unrouted > slack:
+            whole.steps = 0
+            if grooming and demand.unrouted < whole.fastest / 2:
+                groom(draft, pair)
+            if demand.unrouted > slack:
+                light(draft, best_buy(draft, pair, float(demand.unrouted), 0.0, -1), 1)
+                route_directly(draft, pair)
+        whole.unrouted -= demand.unrouted
+        demand.unrouted = 0
+    forget_empty_detours(draft)
+    remember(draft, snapshot)
+
+
+@inner_kernel
+def some_pair(draft: Draft, unrouted: bool) -> int:
+    """A random pair with unrouted traffic, or else with new lightpaths; -1 if there is none."""
+    count = 0
+    for number in range(len(draft.pairs)):
+        pair = draft.pairs[number]
+        if (pair.unrouted if unrouted else pair.new_lightpaths) > 0:
+            draft.pairs[count].waiting = number
+            count += 1
+    return draft.pairs[pick(draft.whole, count)].waiting if count else -1
+
+
+@inner_kernel
+def remove_any(draft: Draft) -> int:
+    """Remove a random lightpath, more often a new one; its option, or -1."""
+    standing_too = not draft.whole.lightpaths_frozen and chance(draft.whole) < 0.35
+    for _ in range(10 if standing_too else 1):
+        pair = pick(draft.whole, len(draft.pairs)) if standing_too else some_pair(draft, False)
+        if pair < 0:
+            break
+        chosen, seen = -1, 0
+        for number in range(draft.pairs[pair].first_option, draft.pairs[pair].end_option):
+            option = draft.options[number]
+            if option.lightpaths > (0 if standing_too else option.standing):
+                seen += 1
+                chosen = number if pick(draft.whole, seen) == 0 else chosen
+        if chosen >= 0:
+            light(draft, chosen, -1)
+            return chosen
+    return -1
+
+
+@inner_kernel
+def change_lightpaths(draft: Draft, node: int, partner: int) -> bool:
+    """Remove up to two lightpaths and add up to two, most often at the routers just freed."""
+    move = chance(draft.whole)
+    removed = second = one = other = third = fourth = -1
+    if move >= 0.15:
+        removed = remove_any(draft)
+        if removed < 0:
+            return False
+        pair = draft.pairs[draft.options[removed].pair]
+        one, other = (
+            (pair.source, pair.target) if pick(draft.whole, 2) else (pair.target, pair.source)
+        )
+    if move >= 0.73:
+        second = remove_any(draft)
+        if second < 0:
+            return False
+        pair = draft.pairs[draft.options[second].pair]
+        third, fourth = pair.source, pair.target
+    if move < 0.21:  # add one, or put one in another's place
+        first, then = (node, partner), (-1, -1)
+    elif move < 0.33:  # only remove
+        first, then = (-1, -1), (-1, -1)
+    elif move < 0.45:  # retune
+        first, then = (one, other), (-1, -1)
+    elif move < 0.68:  # move an end
+        first, then = (one, node), (-1, -1)
+    elif move < 0.73:  # split
+        first, then = (one, node), (other, node if pick(draft.whole, 2) else partner)
+    elif move < 0.8:  # merge
+        first, then = (one, third if fourth == other or fourth == one else fourth), (-1, -1)
+    else:  # trade ends
+        first, then = (one, third), (other, fourth)
+    for source, target in (first, then):
+        if source >= 0:
+            between = draft.pair_between[source, target]
+            wanted = draft.whole.fastest * (0.05 + 1.2 * chance(draft.whole))
+            skip = 0.4 * chance(draft.whole)
+            option = best_buy(draft, between, wanted, skip, removed) if between >= 0 else -1
+            if option < 0:
+                return False
+            light(draft, option, 1)
+    return True
+
+
+@inner_kernel
+def change_held_flows(draft: Draft) -> None:
+    """Follow the lightpaths just changed or, if none were, change one demand's held flows."""
+    whole = draft.whole
+    for step in range(whole.steps):
+        pair = draft.options[-1 - draft.journal[step].subject].pair
+        if draft.journal[step].change > 0:
+            release_detours(draft, pair)
+        else:
+            hold_again(draft, pair)
+    release = pick(whole, 2)
+    for _ in range(20):
+        if whole.steps > 0:
+            return
+        flow = draft.flows[pick(whole, whole.first_direct)]
+        if release and flow.rate > 0:
+            release_detours(draft, flow.pair)
+        elif not release and flow.rate == 0:
+            hold_again(draft, flow.pair)
+
+
+@inner_kernel
+def try_move(draft: Draft, most_cost: float, per_unrouted: float) -> bool:
+    """Make one random move; False once it is clear that it costs too much."""
+    whole = draft.whole
+    node = draft.routers[pick(whole, whole.routers)].listed
+    partner = draft.routers[pick(whole, whole.routers)].listed
+    if whole.unrouted > 0 and chance(whole) < 0.6:
+        wanting = draft.pairs[some_pair(draft, True)]
+        node = wanting.source if pick(whole, 2) else wanting.target
+        if pick(whole, 2):
+            partner = wanting.source + wanting.target - node
+    move = chance(whole)
+    if move < 0.6 and not change_lightpaths(draft, node, partner):
+        return False
+    holding = whole.first_direct > 0 and not whole.flows_frozen
+    if holding and 0.3 < move < 0.75:
+        change_held_flows(draft)
+    if whole.cost > most_cost:
+        return False
+    changes = whole.steps
+    for pair in range(len(draft.pairs) if changes else 0):
+        if draft.pairs[pair].spare < 0 and not relieve(draft, pair):
+            return False
+    if whole.cost > most_cost:
+        return False
+    for step in range(changes):
+        if draft.journal[step].subject < 0:
+            changed = draft.pairs[draft.options[-1 - draft.journal[step].subject].pair]
+            for end in (changed.source, changed.target):
+                lift_detours(draft, end, 1 + pick(whole, DETOURS_LIFTED))
+    if move >= 0.6:
+        lift_detours(draft, node, 2 + pick(whole, 2 * DETOURS_LIFTED))
+    lift_needless_detours(draft)
+    return route_unrouted(draft, (most_cost - whole.cost) / per_unrouted)
+
+
+@inner_kernel
+def undo(draft: Draft) -> None:
+    """The cost and the untidiness are the caller's to restore."""
+    for step in range(draft.whole.steps - 1, -1, -1):
+        subject, change = draft.journal[step].subject, draft.journal[step].change
+        draft.whole.steps = step
+        if subject < 0:
+            relight(draft, -1 - subject, -change)
+        else:
+            shift(draft, subject, -change)
+
+
+@kernel
+def anneal(
+    draft: Draft, best: Snapshot, least: float, penalty: float, moves: int, dials: Dials
+) -> tuple[float, float]:
+    """`moves` moves at one temperature. Returns `least`, the value of `best`, and the `penalty`."""
+    whole, unit = draft.whole, draft.whole.unit
+    # What a move could still win back in tidiness, transit and slots.
+    hope = (dials.untidiness_price + dials.transit_price) * unit + 30 * whole.spectrum_price
+    for _ in range(moves):
+        cost, untidiness, transit = whole.cost, whole.untidiness, whole.transit
+        flows, whole.steps = whole.flows, 0
+        value = cost + whole.spectrum_price * fullest_link(draft)
+        if whole.unrouted > 0:
+            penalty = min(MOST_PENALTY, penalty * (1 + dials.penalty_step))
+        else:
+            penalty /= 1 + 10 * dials.penalty_step
+            ranked = value + TIE_BREAK * unit * (untidiness + transit / whole.fastest)
+            if ranked < least - 1e-3 * TIE_BREAK * unit:
+                least = ranked
+                remember(draft, best)
+        penalty = max(penalty, dials.least_penalty)
+        per_unrouted = penalty * unit / whole.fastest
+        allowance = per_unrouted * whole.unrouted - dials.heat * unit * np.log(1 - chance(whole))
+        if try_move(draft, cost + allowance + hope, per_unrouted):
+            rise = whole.cost + whole.spectrum_price * fullest_link(draft) - value
+            rise += dials.untidiness_price * unit * (whole.untidiness - untidiness)
+            rise += dials.transit_price * unit * (whole.transit - transit) / whole.fastest
+            if rise + per_unrouted * whole.unrouted <= allowance:
+                forget_empty_detours(draft)
+                continue
+        undo(draft)
+        whole.cost, whole.untidiness, whole.flows = cost, untidiness, flows
+    return least, penalty

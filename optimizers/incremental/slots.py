@@ -1,0 +1,139 @@
+"""Gives a design's new lightpaths real slots, around the lightpaths that stay."""
+
+import random
+from collections import Counter
+from collections.abc import Sequence
+from itertools import count
+
+from optimizers.core.control import Control
+from optimizers.incremental.candidates import dominates
+from optimizers.incremental.equipment import Item
+from optimizers.incremental.period import Design, PeriodProblem
+from optimizers.incremental.plan import Lightpath, NetworkState, Option
+
+ORDERS_TRIED = 12
+
+
+class Spectrum:
+    """The free slots of every fibre, as the bits of an integer."""
+
+    def __init__(self, slots: int, fibres: Sequence[int], prices: Sequence[float]) -> None:
+        self._all = (1 << slots) - 1
+        self._free = [[self._all] * number for number in fibres]
+        self._prices = prices
+        self.spent = 0.0
+
+    def take(self, lightpath: Lightpath) -> None:
+        band = (1 << lightpath.option.tuning.slots) - 1
+        for link, fibre, first in lightpath.channels():
+            if fibre > len(self._free[link]):
+                self._free[link].append(self._all)
+                self.spent += self._prices[link]
+            self._free[link][fibre - 1] &= ~(band << first)
+
+    def fit(self, option: Option) -> tuple[float, Lightpath]:
+        """The lowest slots that need the least new fibre, and that fibre's price."""
+        width, price = option.tuning.slots, 0.0
+        firsts, fibres = [], []
+        for links in option.stretches():
+            starts = [[_run_starts(free, width) for free in self._free[link]] for link in links]
+            cost, first = self._cheapest_start(links, [_union(each) for each in starts], width)
+            price += cost
+            firsts.append(first)
+            for on_link in starts:
+                roomy = (n for n, bits in enumerate(on_link, 1) if bits >> first & 1)
+                fibres.append(next(roomy, len(on_link) + 1))
+        return price, Lightpath(option, tuple(firsts), tuple(fibres))
+
+    def _cheapest_start(
+        self, links: Sequence[int], starts: Sequence[int], width: int
+    ) -> tuple[float, int]:
+        possible = common = _run_starts(self._all, width)
+        for bits in starts:
+            common &= bits
+        if common:
+            return 0.0, (common & -common).bit_length() - 1
+        prices = [self._prices[link] for link in links]
+        return min(
+            (sum(p for p, bits in zip(prices, starts, strict=True) if not bits >> first & 1), first)
+            for first in range(possible.bit_length())
+        )
+
+
+def _run_starts(free: int, width: int) -> int:
+    starts = free
+    for shift in range(1, width):
+        starts &= free >> shift
+    return starts
+
+
+def _union(masks: Sequence[int]) -> int:
+    union = 0
+    for mask in masks:
+        union |= mask
+    return union
+
+
+def assign_slots(problem: PeriodProblem, design: Design, control: Control) -> NetworkState:
+    """First fit, longest and widest first; other orders are tried if that needs an extra fibre."""
+    wanted, kept, dropped = Counter(design.lightpaths), {}, {}
+    for name, lightpath in problem.before.lightpaths.items():
+        if wanted[lightpath.option] > 0:
+            wanted[lightpath.option] -= 1
+            kept[name] = lightpath
+        else:
+            dropped[name] = lightpath
+    new = list(wanted.elements())
+    shuffler, attempts = random.Random(control.seed), []
+    for attempt in range(ORDERS_TRIED):
+        spread = attempt / ORDERS_TRIED
+        new.sort(key=lambda o: -o.route.hops * o.tuning.slots * shuffler.uniform(1 - spread, 1))
+        attempts.append(_first_fit(problem, design, list(kept.values()), new))
+        if attempts[-1][0] == 0 or control.should_stop:
+            break
+    _, placed = min(attempts, key=lambda each: each[0])
+    return problem.equip(kept | _named(problem, placed, dropped), design.flows)
+
+
+def _first_fit(
+    problem: PeriodProblem, design: Design, kept: Sequence[Lightpath], new: Sequence[Option]
+) -> tuple[float, list[Lightpath]]:
+    """The lightpaths, and the price of the fibres that their slot count alone did not call for."""
+    slots, lit = problem.instance.settings.slots, problem.slots_lit(design.lightpaths)
+    spectrum = Spectrum(
+        slots,
+        [max(problem.fibres_owned(link), -(-used // slots)) for link, used in enumerate(lit)],
+        [problem.price(Item("extra_fibre", link)) for link in range(len(lit))],
+    )
+    for lightpath in kept:
+        spectrum.take(lightpath)
+    placed = []
+    for option in new:
+        price, lightpath = spectrum.fit(option)
+        if price > 0:
+            fits = [(price, lightpath), *map(spectrum.fit, _substitutes(problem, option))]
+            _, lightpath = min(fits, key=lambda fit: fit[0])
+        spectrum.take(lightpath)
+        placed.append(lightpath)
+    return spectrum.spent, placed
+
+
+def _substitutes(problem: PeriodProblem, option: Option) -> list[Option]:
+    """Options that carry as much with the same equipment, on any route."""
+    return [other for other in problem.options[option.ends] if dominates(other, option, ())]
+
+
+def _named(
+    problem: PeriodProblem, placed: Sequence[Lightpath], dropped: dict[str, Lightpath]
+) -> dict[str, Lightpath]:
+    """One that follows a dropped lightpath on its route and transponders is that one, retuned."""
+    retunable: dict[object, list[str]] = {}
+    for name, (option, _, _) in dropped.items():
+        retunable.setdefault((option.route, option.tuning.transponder), []).append(name)
+    ids = (f"LP{problem.period.when}-{number:03}" for number in count(1))
+    fresh = (name for name in ids if name not in problem.before.lightpaths)
+    named = {}
+    for lightpath in sorted(placed, key=lambda each: each.option.ends):
+        earlier = retunable.get((lightpath.option.route, lightpath.option.tuning.transponder))
+        named[earlier.pop(0) if earlier else next(fresh)] = lightpath
+    return named

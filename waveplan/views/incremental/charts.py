@@ -1,0 +1,131 @@
+"""One plan over its horizon: money, changes, spectrum and proof."""
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from optimizers.incremental.tables import WORK_ORDERS
+from waveplan.views.incremental.maps import in_period
+from waveplan.views.parts import Drawing, Scene
+from waveplan.views.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    INDIGO,
+    ORANGE,
+    PINK,
+    RED,
+    SKY,
+    bars,
+    chart,
+    literal,
+    method_colour,
+    method_title,
+)
+
+LAYERS = {"optical_capex": "Optical layer", "ip_capex": "IP layer", "fibre_capex": "Extra fibres"}
+ITEMS = {
+    "transponder": "Transponders",
+    "regenerator": "Regenerators",
+    "line_card": "Line cards",
+    "chassis": "Chassis",
+    "fabric": "Fabrics",
+    "extra_fibre": "Extra fibres",
+}
+ITEM_COLOURS = (BLUE, SKY, ORANGE, PINK, INDIGO, GREEN)
+MOST_BARS = 20
+
+
+def add_steps(
+    figure: go.Figure, periods: pd.DataFrame, column: str, name: str, **line: str
+) -> None:
+    """A figure that holds from each period's start to its end."""
+    values = periods[column].tolist()
+    figure.add_scatter(
+        x=[*periods["start_year"], periods["end_year"].iloc[-1]],
+        y=[*values, values[-1]],
+        name=name,
+        mode="lines",
+        line={"shape": "hv", "width": 2.5, **line},
+    )
+
+
+def over_years(y_title: str, **layout: object) -> go.Figure:
+    figure = chart("Year", y_title, hovermode="x unified", showlegend=True)
+    figure.update_layout(**layout)
+    return figure.update_yaxes(rangemode="tozero", hoverformat=",.1f")
+
+
+def period_purchases(scene: Scene) -> Drawing:
+    purchases = in_period(scene, "purchases")
+    if purchases.empty:
+        return "Nothing is bought in this period."
+    place = purchases["node"].where(purchases["node"] != "", "Fibre links")
+    cost = purchases.groupby([place, "item"])["cost"].sum().unstack(fill_value=0.0)
+    cost = cost.loc[cost.sum(axis=1).nlargest(MOST_BARS).index[::-1]]
+    figure = chart("Spending in the period (c.u.)", "", height=480, barmode="stack")
+    for (item, title), colour in zip(ITEMS.items(), ITEM_COLOURS, strict=True):
+        if item in cost:
+            names = [literal(name) for name in cost.index]
+            figure.add_bar(x=cost[item], y=names, name=title, orientation="h", marker_color=colour)
+    return figure.update_yaxes(type="category").update_layout(showlegend=True)
+
+
+def cumulative_capex(scene: Scene) -> Drawing:
+    return _by_method(scene, "cumulative_capex", "Cumulative CAPEX (c.u.)")
+
+
+def spectrum(scene: Scene) -> Drawing:
+    figure = _by_method(scene, "spectrum_slots", "Lit on the fullest link (slots)")
+    return mark_one_fibre(figure, scene.result.settings["slots"])
+
+
+def mark_one_fibre(figure: go.Figure, slots: int) -> go.Figure:
+    line = {"color": GREY, "dash": "dot", "width": 1}
+    return figure.add_hline(
+        slots, line=line, annotation_text="One fibre", annotation_position="top left"
+    )
+
+
+def _by_method(scene: Scene, column: str, y_title: str) -> go.Figure:
+    figure = over_years(y_title)
+    for result in scene.compared:
+        colour = method_colour(result.problem, result.method)
+        add_steps(figure, result.tables["periods"], column, method_title(result), color=colour)
+    return figure
+
+
+def cost_by_layer(scene: Scene) -> Drawing:
+    periods = scene.result.tables["periods"]
+    series = {title: periods[column] for column, title in LAYERS.items()}
+    return bars(periods["when"], series, "Period", "CAPEX (c.u.)", stacked=True)
+
+
+def changes(scene: Scene) -> Drawing:
+    periods = scene.result.tables["periods"]
+    series = {
+        "Lightpaths added": periods["added"],
+        "Retuned": periods["retuned"],
+        "Removed": periods["removed"],
+        "IP flows moved": periods["ip_changes"],
+    }
+    colours = (GREEN, ORANGE, RED, BLUE)
+    return bars(periods["when"], series, "Period", "Count", colours=colours)
+
+
+def period_gaps(scene: Scene) -> Drawing:
+    bounds = scene.result.tables.get("period_bounds")
+    if bounds is None:
+        return "A plan that was only checked has no bounds."
+    bounds = bounds.drop_duplicates("period")
+    goal = bounds["goal"].iloc[0]
+    series = {"Proved unavoidable": bounds["bound"], "Gap": bounds["value"] - bounds["bound"]}
+    y_title = "CAPEX (c.u.)" if goal == "CAPEX" else "Weighted cost (no unit)"
+    return bars(bounds["when"], series, "Period", y_title, stacked=True, colours=(BLUE, PINK))
+
+
+def work_order(scene: Scene) -> Drawing:
+    orders = in_period(scene, "work_orders")
+    if orders.empty:
+        return "No lightpath is added, retuned or removed in this period."
+    shown = ["action", "lightpath", "route", "before", "after"]
+    return orders[shown].rename(columns={name: WORK_ORDERS.columns[name].label for name in shown})
