@@ -22,9 +22,9 @@ SAMPLES = (
     Sample(
         "osnr-poland",
         "Poland, small",
-        "SNDlib's 12-city Polish network with 20 synthetic uniform demands, a band of 12 slots "
-        "and a 1 dB margin: small enough for the exact method.",
-        lambda: with_uniform_traffic("sndlib/polska", 20, seed=3),
-        {"slots": 12, "margin_db": 1.0},
+        "SNDlib's 12-city Polish network with 14 synthetic uniform demands, a band of 12 slots "
+        "and a 3 dB margin: small enough for the exact method.",
+        lambda: with_uniform_traffic("sndlib/polska", 14, seed=3),
+        {"slots": 12, "margin_db": 3.0},
     ),
 )

@@ -150,7 +150,10 @@ def _noise_table(signals: Signals, psd: float, lightpaths: Sequence[Lightpath]) 
             "ase": ase[position],
             "sci": sci[position],
             "xci": xci[position],
-            "neighbours": len(set().union(*map(signals.on_fibre.get, grid.fibres(each.route)))) - 1,
+            "neighbours": len(
+                set().union(*map(signals.on_fibre.__getitem__, grid.fibres(each.route)))
+            )
+            - 1,
         }
         for position, each in enumerate(lightpaths)
     ).round(6)

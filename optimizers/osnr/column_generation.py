@@ -12,7 +12,7 @@ from itertools import count
 import numpy as np
 
 from optimizers.core.control import Control
-from optimizers.core.result import Outcome
+from optimizers.core.result import Metrics, Outcome
 from optimizers.osnr.baselines import shortest_routes
 from optimizers.osnr.bound import outcome_of, relax
 from optimizers.osnr.instance import Instance
@@ -49,7 +49,7 @@ def _solve(instance: Instance, control: Control, pricer: Pricer) -> Outcome:
     generation = _Generation(instance, pricer, control)
     generation.generate(control.share(0.7))
     generation.solve_integer_master(control)
-    metrics = {
+    metrics: Metrics = {
         "configurations": len(generation.master.master.columns),
         "master_lp_gbps": generation.lp_gbps,
     }

@@ -9,6 +9,7 @@ from optimizers.osnr.heuristic import most_throughput
 from optimizers.osnr.instance import Instance
 from optimizers.osnr.layout import Layout, Snapshot
 from optimizers.osnr.model import OutOfTime, SpectrumModel
+from optimizers.osnr.packing import packing_bound
 from optimizers.osnr.plan import Plan
 from optimizers.osnr.power import PowerRange, power_range, settle_power
 from optimizers.rsa.candidates import Candidates
@@ -27,6 +28,10 @@ def prove_throughput(
     start: Plan, bound: float, candidates: Candidates, control: Control
 ) -> tuple[Plan, float]:
     """A plan no worse than `start`, and a bound no worse than `bound`."""
+    if start.gbps < bound and not control.should_stop:
+        control.report("Bounding with whole lightpaths")
+        bound = min(bound, packing_bound(candidates, start.gbps, control.share(0.5)))
+        control.report(bound=bound)
     if start.gbps >= bound:
         return start, bound
     instance, powers = start.instance, power_range(start.instance)
@@ -37,6 +42,7 @@ def prove_throughput(
     except OutOfTime:
         return start, bound
     model.scip.setObjective(model.throughput, "maximize")
+    model.scip.addCons(model.throughput <= bound, "known_bound")
     model.offer_start()
     control.report("Proving the throughput")
     answer = optimize(

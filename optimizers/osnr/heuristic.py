@@ -56,6 +56,7 @@ class _Search:
     def __init__(self, instance: Instance, relaxation: Relaxation, control: Control) -> None:
         self._instance, self._relaxation, self._seed = instance, relaxation, control.seed
         self._powers = power_range(instance)
+        self._moves = self._idle_rounds = 0
         routes = choose_candidates(instance.interference_free, relaxation, control.share(0.3))
         self._start_over(in_every_useful_width(instance, routes, self._powers.usual))
         self.best = self._first_plan(with_grace(control))

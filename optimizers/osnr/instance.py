@@ -142,12 +142,7 @@ def _read_optics(case: Case, settings: OsnrSettings, faults: list[str]) -> Optic
             own_faults.append(f"{place}: '{row.name}' is not a fibre constant.{hint}")
             continue
         values[row.name] = row.value
-        if row.unit and _spelling(row.unit) != _spelling(plausible.unit):
-            own_faults.append(
-                f"{place}: {row.name} is given in '{row.unit}', but must be in {plausible.unit}. "
-                + plausible.hint
-            )
-        elif not plausible.least <= row.value <= plausible.most:
+        if not plausible.least <= row.value <= plausible.most:
             own_faults.append(
                 f"{place}: {row.name} is {row.value:g}, but a plausible value is "
                 f"{plausible.least:g} to {plausible.most:g} ({plausible.unit}). {plausible.hint}"
@@ -161,11 +156,6 @@ def _read_optics(case: Case, settings: OsnrSettings, faults: list[str]) -> Optic
     if own_faults:
         return None
     return Optics(**values, neighbours_interfere=settings.interference == "counted")
-
-
-def _spelling(unit: str) -> str:
-    """The same for `1/(W·km)` and `/W/km`, or `ps²/km` and `ps^2/km`."""
-    return "".join(filter(str.isalnum, unit.lower().replace("²", "2"))).removeprefix("1")
 
 
 def _widths_without_signal(case: Case, optics: Optics) -> list[str]:

@@ -1,6 +1,7 @@
 """The most throughput, then the best worst margin at that throughput."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -16,15 +17,16 @@ from optimizers.osnr.instance import Instance
 from optimizers.osnr.layout import Layout, Snapshot
 from optimizers.osnr.model import OutOfTime, SpectrumModel
 from optimizers.osnr.options import in_every_useful_width, including
+from optimizers.osnr.packing import packing_bound
 from optimizers.osnr.physics import decibels
 from optimizers.osnr.plan import Plan
 from optimizers.osnr.power import power_range
 from optimizers.rsa.candidates import Candidates, choose_candidates
-from optimizers.rsa.capacity_lp import Relaxation, throughput_bound
+from optimizers.rsa.capacity_lp import Relaxation, rate_step, throughput_bound
 
 # A worst margin this close to its bound is proved.
 PROVED_WITHIN_DB = 0.001
-_LEAST_STEP_DB = 0.01
+_LEAST_STEP_DB, _MOST_SPARE_DB = 0.01, 100.0
 _MOVES_PER_DEMAND, _LEAST_MOVES, _WARM = 400, 4000, 0.12
 
 
@@ -43,9 +45,10 @@ def solve(instance: Instance, control: Control) -> Outcome:
 
     control.report("Raising the worst margin")
     margins = _MarginStage(plan, relaxation, candidates, control.share(0.2))
-    margins.tighten_bound(control.share(0.25))
+    margins.bound_by_capacity(control.share(0.25))
     margins.search(control.share(0.4 if candidates else 0.95))
     if candidates:
+        margins.bound_by_packing(control.share(0.3))
         margins.prove(control)
     plan = margins.plan()
     stages = (
@@ -102,22 +105,37 @@ class _MarginStage:
         )
         return Stage("Worst margin (dB)", value, bound, _status(self.is_proved), seconds)
 
-    def tighten_bound(self, control: Control) -> None:
-        """Bisect for the least margin at which the link-capacity LP carries too little."""
-        instance, settings = self._instance, self._instance.settings
+    def bound_by_capacity(self, control: Control) -> None:
+        """By the lightpaths in service, then by the link-capacity LP at stricter margins."""
         self._layout.clear()
         if (kept := self._layout.noise_terms())[0].size:  # they can only lose by new neighbours
-            self._layout.set_power(self._powers.clip(instance.optics.safest_psd(*kept)))
+            self._layout.set_power(self._powers.clip(self._instance.optics.safest_psd(*kept)))
             self.most_db = decibels(self._layout.worst_headroom())
-        low, step = self.spare_db, 1.0
-        while self.most_db - low > _LEAST_STEP_DB and low < 100 and not control.should_stop:
+        self._bisect(
+            lambda stricter: throughput_bound(stricter.interference_free, control).bound, 1, control
+        )
+
+    def bound_by_packing(self, control: Control) -> None:
+        """First asks if the plan is the best even with no interference, as it often is."""
+        less = self._gbps - rate_step(self._layout.rates.tolist())
+        self._bisect(
+            lambda stricter: packing_bound(every_candidate(stricter), less, control),
+            0.9 * PROVED_WITHIN_DB,
+            control,
+        )
+
+    def _bisect(self, bound_of: Callable[[Instance], float], step: float, control: Control) -> None:
+        """Look for the least margin at which the throughput's bound falls below the plan's."""
+        settings, low = self._instance.settings, self.spare_db
+        while low < _MOST_SPARE_DB and not (self.is_proved or control.should_stop):
             trial = min(low + step, (low + self.most_db) / 2)
             stricter = settings.model_copy(update={"margin_db": settings.margin_db + trial})
-            relaxed = replace(instance, settings=stricter).interference_free
-            if throughput_bound(relaxed, control).bound < self._gbps:
+            if bound_of(replace(self._instance, settings=stricter)) < self._gbps:
                 self.most_db = trial
             else:
-                low, step = trial, 2 * step
+                low, step = trial, max(2 * step, 1.0)
+            if self.most_db - low < _LEAST_STEP_DB:
+                return
 
     def search(self, control: Control) -> None:
         """Ask the annealers for the same throughput at more margin; halve the step if they fail."""

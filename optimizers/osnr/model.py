@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from pyscipopt import Variable, quicksum
+from pyscipopt import SCIP_PARAMSETTING, Variable, quicksum
 
 from optimizers.core.control import Control
 from optimizers.core.scip import new_model, start_from
@@ -66,6 +66,10 @@ class SpectrumModel:
         self._start, self._start_headroom = start, headrooms[0]
         self._least, self._most = headrooms[0] / _SLACK, headrooms[1]
         self.scip = scip = new_model("interference_aware_spectrum", control)
+        # Cuts and NLP heuristics cost far more here than the branching that they save.
+        scip.setSeparating(SCIP_PARAMSETTING.FAST)
+        scip.setHeuristics(SCIP_PARAMSETTING.FAST)
+        scip.setParam("nlp/disable", True)
         self.least_u, most_u = (powers.usual / powers.high) ** 2, (powers.usual / powers.low) ** 2
         self.u = scip.addVar("inverse_square_power", lb=self.least_u, ub=most_u)
         self._v = scip.addVar("inverse_cube_power", lb=self.least_u**1.5, ub=most_u**1.5)
@@ -143,7 +147,14 @@ class SpectrumModel:
             overshoot = way["self_terms"] + crowd + of_power
             if drop_wide and overshoot.max() <= 0:
                 safe.add(family)
-            for place, first_slot in enumerate(starts.tolist()):
+            # And least where its slope is 0. Where even that is positive, it fails alone.
+            room = allowed_weight / self._least
+            best_u = np.clip(
+                (room / np.maximum(1.5 * ase_weight, room * 1e-9)) ** 2, *ends[::-1, 0]
+            )
+            alone = way["self_terms"] + ase_weight * best_u**1.5 - room * best_u
+            for place in np.flatnonzero((alone <= 0) | is_kept).tolist():
+                first_slot = int(starts[place])
                 name = f"lit[{option},{first_slot}]"
                 yield _Path(
                     option,

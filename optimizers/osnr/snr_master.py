@@ -183,7 +183,7 @@ class _Rows:
 
     def terms(self, victim: Victim, budget: float, most: float) -> tuple[np.ndarray, float]:
         """Each configuration's coefficient, and the row's limit."""
-        terms = np.bincount(self._column, self._crosstalk.on(victim), self._count)
+        terms = np.bincount(self._column, self._crosstalk.on(victim), self._count).astype(float)
         if isinstance(victim, KeptLightpath):
             return terms, max(budget, 0.0)
         terms[self._holders[victim]] += most - budget

@@ -15,7 +15,7 @@ LINK, DEMAND = [("A", "B", 1)], [("A", "B", 100)]
         ({"name": "attenuation", "value": 0.2}, "divide a loss in dB/km"),
         ({"name": "nonlinearity", "value": 1.3e-3}, "by 1,000"),
         ({"name": "dispersion", "value": -21.3}, "Leave out the sign"),
-        ({"name": "dispersion", "value": 17, "unit": "ps/(nm·km)"}, "must be in ps²/km"),
+        ({"name": "dispersion", "value": 17, "unit": "ps/(nm·km)"}, "ps²/km"),
         ({"name": "band_start", "value": 1550}, "wavelength in nm"),
         ({"name": "guard_band", "value": 50}, "a width of 4 leaves no signal"),
     ],
@@ -29,7 +29,7 @@ def test_an_edited_constant_changes_the_reach():
     def reach(**tables):
         return prepared(inputs(LINK, DEMAND, **tables)).interference_free.demands[0].modes[0].reach
 
-    better_fibre = [{"name": "attenuation", "value": 0.019, "unit": "/km"}]
+    better_fibre = [{"name": "attenuation", "value": 0.019}]
     assert reach(fibre_constants=better_fibre) > 1.3 * reach()
 
 

@@ -7,7 +7,7 @@ from tests.osnr.cases import METHODS, brute_force, inputs, solve, tiny
 
 TWO_WIDTHS = [{"slots": 4}, {"slots": 6}]
 TINY = [
-    (0, 12, "auto", "pair"),
+    (6, 10, "auto", "pair"),
     (1, 12, 30, "pair"),
     (2, 13, "auto", "shared"),
     (3, 11, 24, "shared"),
@@ -60,6 +60,19 @@ def test_nothing_within_reach_is_an_optimal_empty_plan(method):
     result = solve(inputs([("A", "B", 57)], [("A", "B", 400)]), method, slots=12)
     assert (result.status, result.objective) == ("optimal", 0)
     assert result.tables["blocked"]["reason"].tolist() == ["reach"]
+
+
+def test_a_plan_is_made_even_if_starting_up_used_all_the_time():
+    result = solve(inputs([("A", "B", 1)], [("A", "B", 100)]), time_limit=1e-6, iterations=None)
+    assert result.objective == 100
+
+
+def test_the_exact_model_finds_what_interference_forbids():
+    # Either fits alone in the 8 slots, and both would if they did not disturb each other.
+    case = inputs([("A", "B", 19)], [("A", "B", 200)] * 2)
+    result = solve(case, "exact", slots=8)
+    assert (result.status, result.objective) == ("optimal", 200)
+    assert result.metrics["interference_free_bound_gbps"] == 400
 
 
 def test_a_lightpath_in_service_that_fails_alone_is_infeasible():
