@@ -38,7 +38,8 @@ class Search:
         self.candidates, self.control = candidates, control
         self.step = int(np.gcd.reduce(candidates.slots, initial=slot_step(instance)))
         self.band = instance.slots // self.step
-        self._taken = instance.taken[:, : self.band * self.step : self.step].ravel()
+        taken = instance.taken[:, : self.band * self.step : self.step].ravel()
+        self._taken = np.pad(taken, (0, search_kernels.LANES))
         self.options = Options(
             candidates.first,
             candidates.slots // self.step,
@@ -50,7 +51,7 @@ class Search:
         self.moves_made = 0
         self.moves_allowed = instance.settings.iterations or np.inf
         self._randoms = np.random.default_rng(control.seed % 2**63).spawn(WALKERS)
-        size = search_kernels.NOISE_OFFSETS + self.band
+        size = search_kernels.NOISE_OFFSETS + self.band + search_kernels.LANES
         self._noise = self._randoms[0].gumbel(size=size).astype(np.float32)
         self._walks: list[tuple[Grid, Walk]] = []
 

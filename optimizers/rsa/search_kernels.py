@@ -16,6 +16,8 @@ IMMOVABLE = 1e20
 ROUTES_PER_MOVE = 3
 SLOTS_PER_MOVE = 192
 NOISE_OFFSETS = 4096
+# Passes run on to a multiple of this many slots: the spare work costs less than a scalar tail.
+LANES = 32
 
 
 class Options(NamedTuple):
@@ -73,6 +75,11 @@ def _below(state: uint64, count: int) -> np.int64:
 
 
 @kernel
+def _padded(slots: int) -> uint64:
+    return uint64((slots + LANES - 1) // LANES * LANES)
+
+
+@kernel
 def _paint(
     options: Options, grid: Grid, candidate: int, slot: int, owner: int, weight: float
 ) -> None:
@@ -109,9 +116,8 @@ def _price_evictions(
             is_new = float32(grid.owner[cell + slot] != grid.owner[previous + slot])
             loss[slot] += grid.weight[cell + slot] * is_new
             leading[slot] += grid.leading_weight[cell + slot] * is_new
-    width = uint64(options.width[candidate])
-    for offset in range(uint64(1), width):
-        for slot in range(span - width + uint64(1)):
+    for offset in range(uint64(1), uint64(options.width[candidate])):
+        for slot in range(span):
             loss[slot] += leading[slot + offset]
 
 
@@ -147,8 +153,8 @@ def make_moves(
         if chosen[demand] < 0 and options.first[demand] < options.first[demand + 1]:
             blocked[blocked_count], rank[demand] = demand, blocked_count
             blocked_count += 1
-    loss, leading = np.empty(band, float32), np.empty(band, float32)
-    luck = noise.max()
+    loss, leading = np.zeros(band + LANES, float32), np.zeros(2 * band + LANES, float32)
+    luck = 0.7 * noise.max()  # a route that needs more is not worth pricing
     state = uint64(seed)
 
     for _ in range(moves):
@@ -184,16 +190,18 @@ def make_moves(
             gain, width = guide.merit[candidate] + urgency[demand], options.width[candidate]
             if gain + luck < most_gain or width > band:
                 continue
-            span, low = min(band, SLOTS_PER_MOVE + width), 0
+            span, low = min(band, max(SLOTS_PER_MOVE, 4 * width)), 0
             if span < band:
                 state = _draw(state)
                 centre = first_slot[demand] if candidate == held else _below(state, band)
-                low = min(max(centre - SLOTS_PER_MOVE // 2, 0), band - span)
-            _price_evictions(options, grid, candidate, low, uint64(span), loss, leading)
+                low = min(max(centre - span // 2, 0), band - span)
+            _price_evictions(options, grid, candidate, low, _padded(span), loss, leading)
             state = _draw(state)
             offset, starts = uint64(_below(state, NOISE_OFFSETS)), uint64(span - width + 1)
             least_loss, better = float32(gain - most_gain), int32(0)
-            for slot in range(starts):
+            for slot in range(starts, _padded(span)):
+                loss[slot] = IMMOVABLE
+            for slot in range(_padded(span)):
                 loss[slot] -= noise[offset + slot]
                 better = int32(better + int32(loss[slot] < least_loss))
             if better:
