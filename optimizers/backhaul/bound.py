@@ -69,7 +69,9 @@ def _relax(model: Model, control: Control) -> float | None:
         ],
     )
     lp.set_option("solver", "ipm")
-    lp.set_option("run_crossover", "off")
+    lp.set_option("run_crossover", "choose")
+    # Undoing a presolve needs a vertex, which an interior point is not.
+    lp.set_option("presolve", "off")
     solution = lp.solve(control)
     return solution and solution.objective * (1 - _INTERIOR_MARGIN)
 

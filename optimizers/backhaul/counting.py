@@ -188,7 +188,9 @@ class Counting:
                 far = self._far_end(rider, side)
                 if far != site and far not in self._instance.towers:
                     rides.append((rider, homed))
-        circuits, multiplexed = self._hold(f"{site},{side}", rides, here.trunks)
+        name = f"{site},{side}"
+        trunks = {kind: [self._total(f"{name},{kind}", own)] for kind, own in here.trunks.items()}
+        circuits, multiplexed = self._hold(name, rides, trunks)
         here.parts += circuits
         if multiplexed:
             packets = self.model.addVar(f"any_packets[{site},{side}]")
@@ -225,9 +227,15 @@ class Counting:
         for kind in range(len(self._instance.types)):
             counts = [n for at in self._reach.sites for n in self._sides[at, SENDS].trunks[kind]]
             if counts:
-                trunks[kind].append(self.model.addVar(f"all_trunks[{kind}]", "I"))
-                self.model.addCons(trunks[kind][0] == quicksum(counts), f"all_trunks_sum[{kind}]")
+                trunks[kind].append(self._total(f"all,{kind}", counts))
         self._hold("all", rides, trunks)
+
+    def _total(self, name: str, counts: list[Linear]) -> Linear:
+        """A sum to branch on: a branch on one of its terms only moves the fraction to another."""
+        total = self.model.addVar(f"total[{name}]", "I")
+        self.model.chgVarBranchPriority(total, 2)
+        self.model.addCons(total == quicksum(counts), f"total_is_sum[{name}]")
+        return total
 
     def _hold(
         self, name: str, rides: list[Rides], sections: ByType

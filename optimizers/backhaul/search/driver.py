@@ -15,13 +15,17 @@ from optimizers.core.control import Control
 
 # Temperatures, as fractions of the median section price.
 _HOT, _COLD = 0.25, 0.01
+# A large design gets too few moves per request to recover from heat.
+_WARM = 0.05
 _MOVES_PER_REQUEST = 60
 _FEWEST_MOVES = 300
 _STEPS_PER_ROUND = 30
 _STALE_ROUNDS = 8
-# Up to this many requests, copying the design at every record costs less than missing one.
-_RECORD_EVERY_BEST = 600
+# Beyond this many requests a design is large, and too slow to copy at every record.
+_LARGE = 600
+_ROUND_GROWTH = 1.15
 _TIDYING_SHARE = 0.06
+_GRACE_SECONDS = 1.0
 
 
 class Search:
@@ -33,6 +37,7 @@ class Search:
         self._standing = self._space.standing
         self._moves_left = reach.instance.settings.iterations or math.inf
         self._heat = float(np.median(self._space.state.types["price"])) or 1.0
+        self._small = len(reach.instance.requests) <= _LARGE
         self._bound = -math.inf
 
     @property
@@ -70,7 +75,9 @@ class Search:
                 self._construct(allowed, fastest_packets=bool(self._random.integers(2)))
             else:
                 self._space.restore(self._best)
-            self._round(allowed, int(min(moves, self._moves_left)), annealing)
+            self._round(
+                allowed, int(min(moves * _ROUND_GROWTH**rounds, self._moves_left)), annealing
+            )
             stale = 0 if self._standing[:2] < before else stale + 1
             rounds += 1
         self._space.restore(self._best)
@@ -86,17 +93,23 @@ class Search:
         families = _families(self._instance, allowed)[: None if fastest_packets else 1]
         riders = self._random.permutation(len(space.order))
         riders = riders[np.argsort(-space.state.requests["peak"][riders], kind="stable")]
-        while len(riders) and not self._control.should_stop:
+        control, started = self._control, self._control.elapsed
+        # With no plan at all yet, a moment past the deadline is well spent.
+        grace = _GRACE_SECONDS if self._standing[0] == len(riders) else 0.0
+        while len(riders) and not control.cancelled:
+            if control.should_stop and control.elapsed >= started + grace:
+                break
             riders = riders[self._move(riders, families, len(riders), 0.0, -math.inf) :]
         self._keep_if_best()
 
     def _round(self, allowed: int, moves: int, control: Control) -> None:
         """Cool from hot to cold; by the clock too, so that a long round still ends cold."""
         by_clock = self._instance.settings.iterations is None
+        hot = _HOT if self._small else _WARM
         started, seconds = control.elapsed, control.remaining
         for step in range(1, _STEPS_PER_ROUND + 1):
             fraction = step / _STEPS_PER_ROUND
-            temperature = self._heat * _HOT * (_COLD / _HOT) ** fraction
+            temperature = self._heat * hot * (_COLD / hot) ** fraction
             due = started + seconds * fraction if by_clock else math.inf
             count = math.ceil(moves / _STEPS_PER_ROUND)
             self._moves_left -= self._run(
@@ -113,14 +126,13 @@ class Search:
     def _run(
         self, allowed: int, moves: int, heat: float, control: Control, over: Callable[[], bool]
     ) -> int:
-        space, made = self._space, 0
+        made = 0
         families = _families(self._instance, allowed)
-        small = len(space.order) <= _RECORD_EVERY_BEST
         while made < moves and not control.should_stop and not over():
-            record = self._standing[1] - 1e-3 if small else -math.inf
+            record = self._standing[1] - 1e-3 if self._small else -math.inf
             record = math.inf if self._standing[0] else record
             made += self._move(np.empty(0, np.int64), families, moves - made, heat, record)
-            if small or self._standing[0]:
+            if self._small or self._standing[0]:
                 self._keep_if_best()
         self._keep_if_best()
         return made
