@@ -13,7 +13,7 @@ from optimizers.otn.search import TrunkSearch
 from optimizers.otn.standings import Standings
 from optimizers.otn.workbench import Workbench
 
-_PATIENCE_PER_SPAN = 20
+_PATIENCE_PER_SPAN = 25
 _BOUND_NODES, _BOUND_SECONDS = 200, 5.0
 _LARGEST_MODEL_FOR_A_BOUND = 30_000
 

@@ -76,3 +76,27 @@ def test_boards_are_named_where_a_pool_would_be_cheaper_than_any_plan():
     assert refined.closed
     assert pooled.bound < refined.value - 1
     assert BruteForce(domain, [prices]).least(refined.value) == pytest.approx((refined.value,))
+
+
+def check_pooled_bound_against_search(seed):
+    """Too large for brute force, but with enough like clients to make counting them matter."""
+    draw = random.Random(seed)
+    ring = draw.random() < 0.4
+    demands = []
+    for _ in range(3):
+        source, target = draw.choice([("B", "core"), ("C", "core"), "AC", "BC", "CB", "BD"])
+        protected = (ring or target == "core") and draw.random() < 0.6
+        gbps = draw.choice((1, 10))
+        demands.append((source, target, gbps, draw.randint(2, 12 if gbps == 1 else 6), protected))
+    inputs = chain(4, demands, ring)
+    instance = instance_of(inputs)
+    # Without a plan to beat, nothing caps the bound at that plan's cost.
+    pooled = Proof(instance.domains[0], equipment_prices(instance), None)
+    pooled.bound_only(Control(60), nodes=100)
+    found = solved(inputs, "heuristic", iterations=20).objective
+    assert 0.8 * found < pooled.bound <= found + 1e-6
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_the_pooled_bound_cuts_off_no_plan_that_the_search_finds(seed):
+    check_pooled_bound_against_search(seed)
