@@ -46,8 +46,8 @@ def run(size: int = TARGET_DEMANDS) -> str:
     growth = seconds_each[size * 10] / seconds_each[size]
     header = ("File", "Demands", "Load (s)", "µs a demand", "Check for rsa (s)", "100,000 in 3 s")
     return (
-        f"Seeded demands with ids and distinct rates, on a ring of {NODES:,} nodes, are loaded from "
-        "disk once in a process that has already imported Waveplan. Loading parses, converts and "
+        f"Seeded demands with ids and distinct rates, on a ring of {NODES:,} nodes, are read "
+        "from disk once, with Waveplan already imported. Loading parses, converts and "
         "validates every cell and matches every name; the check then builds one problem's rows.\n\n"
         f"{table(header, rows)}\n\n"
         f"At ten times the size, a demand takes {growth:.2f} times as long. Linear growth (at most "

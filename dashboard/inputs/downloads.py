@@ -32,11 +32,13 @@ def show_downloads(problem: Problem[Any, Any], inputs: Inputs | None) -> None:
             on_click="ignore",
             help="A CSV file for each table, with a sample's rows to overwrite.",
         )
-        for file_format, (title, ending) in _EXPORTS.items() if inputs else ():
+        if inputs is None:
+            return
+        for file_format, (title, ending) in _EXPORTS.items():
             st.download_button(
                 f"Export as {title}",
                 partial(_exported, inputs, file_format),
-                file_name(inputs.name if inputs else "", ending),
+                file_name(inputs.name, ending),
                 on_click="ignore",
             )
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -16,6 +17,7 @@ from waveplan.intake.raw import AssumedUnit
 
 _LINES_WITHOUT_SCROLLING = 4
 _FLAGS = re.compile(r" \(--[a-z-]+ [^()]*\)")
+_MARKS = {",": "Comma: 1,250 is 1.25", ".": "Point: 1,250 is 1250"}
 _LINK_ROWS = {"directions": "One direction of a link", "pairs": "A fibre pair"}
 
 
@@ -53,22 +55,20 @@ def show_page_faults(faults: Sequence[str]) -> None:
 def show_questions(state: InputState) -> None:
     """A selector for each thing that the files left open."""
     findings, options = state.reading.findings, state.options
-    questions: list[Callable[[], None]] = []
-
-    def ask(option: str, label: str, choices: Mapping[str, str], now: str | None) -> None:
-        questions.append(
-            lambda: select(state, option, label, choices, now, lambda v: state.say(**{option: v}))
-        )
-
+    questions = [partial(_ask_unit, state, unit) for unit in findings.assumed_units]
     if findings.ambiguous_number or options.decimal:
-        marks = {",": "Comma: 1,250 is 1.25", ".": "Point: 1,250 is 1250"}
-        ask("decimal", "Decimal mark", marks, options.decimal)
-    questions += [lambda u=unit: _ask_unit(state, u) for unit in findings.assumed_units]  # type: ignore[misc]
+        questions.insert(
+            0, partial(_ask, state, "decimal", "Decimal mark", _MARKS, options.decimal)
+        )
     if encoding := options.encoding or findings.guessed_encoding:
-        pages = {page: f"{script} ({page})" for page, script in CODE_PAGES.items()}
-        ask("encoding", "Encoding", {encoding: encoding} | pages, encoding)
+        pages = {encoding: encoding} | {
+            page: f"{name} ({page})" for page, name in CODE_PAGES.items()
+        }
+        questions.append(partial(_ask, state, "encoding", "Encoding", pages, encoding))
     if rows := options.link_rows or findings.assumed_link_rows:
-        ask("link_rows", "Each row of the links is", _LINK_ROWS, rows)
+        questions.append(
+            partial(_ask, state, "link_rows", "Each row of the links is", _LINK_ROWS, rows)
+        )
     for first in range(0, len(questions), 2):
         for column, question in zip(st.columns(2), questions[first:], strict=False):
             with column:
@@ -88,12 +88,18 @@ def select(
     st.selectbox(
         label,
         choices,
-        list(choices).index(now) if now in choices else None,
+        list(choices).index(now) if now is not None and now in choices else None,
         format_func=choices.__getitem__,
         placeholder="Choose",
         key=key,
         on_change=lambda: on_answer(st.session_state[key]),
     )
+
+
+def _ask(
+    state: InputState, option: str, label: str, choices: Mapping[str, str], now: str | None
+) -> None:
+    select(state, option, label, choices, now, lambda answer: state.say(**{option: answer}))
 
 
 def _ask_unit(state: InputState, assumed: AssumedUnit) -> None:

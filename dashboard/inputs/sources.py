@@ -79,7 +79,10 @@ def _upload(problem: Problem[Any, Any]) -> Choice | None:
 def _library(problem: Problem[Any, Any]) -> Choice:
     left, right = st.columns(2)
     collection = left.selectbox(
-        "Collection", COLLECTIONS, format_func=COLLECTIONS.get, key=f"collection-{problem.name}"
+        "Collection",
+        COLLECTIONS,
+        format_func=COLLECTIONS.__getitem__,
+        key=f"collection-{problem.name}",
     )
     keys = [key for key in library_networks() if key.startswith(f"{collection}/")]
     key = right.selectbox(

@@ -27,7 +27,8 @@ GRAPHML = """<?xml version="1.0"?><graphml xmlns="http://graphml.graphdrawing.or
 <key id="c" for="node" attr.name="Latitude"/><key id="d" for="edge" attr.name="km"/>
 <graph edgedefault="directed">{}{}</graph></graphml>""".format(
     each(
-        '<node id="{}"><data key="a">{}</data><data key="b">{}</data><data key="c">{}</data></node>',
+        '<node id="{}"><data key="a">{}</data><data key="b">{}</data>'
+        '<data key="c">{}</data></node>',
         NODE_FIELDS,
     ),
     each('<edge source="{}" target="{}"><data key="d">{}</data></edge>', ARC_FIELDS),

@@ -1,11 +1,12 @@
 """What is too large, or not to be trusted, is refused."""
 
 import io
+import zipfile
 
 import pytest
 import xlsxwriter
 
-from tests.intake.files import TRIANGLE, faults, read, zipped
+from tests.intake.files import TRIANGLE, faults, ods, read, zipped
 from waveplan.intake import limits
 
 
@@ -37,6 +38,16 @@ def test_a_far_cell_is_refused_before_the_sheet_is_filled():
         sheet.write("A1", "source")
         sheet.write("XFD20000", "stray")
     assert "cells up to its last" in faults({"net.xlsx": buffer.getvalue()})[0]
+
+
+def test_repeated_cells_count_towards_the_limit():
+    with zipfile.ZipFile(io.BytesIO(ods("links", [["A"]]))) as archive:
+        parts = {name: archive.read(name).decode() for name in archive.namelist()}
+    for tag, axis in (("row", "rows"), ("cell", "columns")):
+        opening = f"<table:table-{tag}"
+        repeated = f'{opening} table:number-{axis}-repeated="5000"'
+        parts["content.xml"] = parts["content.xml"].replace(opening, repeated)
+    assert "25,000,000 cells up to its last" in faults({"net.ods": zipped(parts)})[0]
 
 
 def test_xml_entities_are_not_expanded():

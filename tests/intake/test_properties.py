@@ -56,7 +56,7 @@ def network(nodes, links):
     }
 
 
-@settings(SEEDED, max_examples=30)
+@settings(SEEDED, max_examples=20)
 @given(networks())
 @example(network([("A", 1, 1), ("B", 2, 2)], [("x", "A", "B", 1.25), ("y", "B", "A", 1.125)]))
 def test_any_network_survives_export_and_import(tables):

@@ -8,7 +8,7 @@ import pandas as pd
 
 from optimizers.core.errors import InputError, did_you_mean
 from waveplan.intake.headers import key_of, stated_unit
-from waveplan.intake.numbers import OTHER_MARK, marks_shown, read_number
+from waveplan.intake.numbers import OTHER_MARK, ambiguous_among, is_zero, marks_shown
 from waveplan.intake.options import Options
 from waveplan.intake.raw import (
     AssumedUnit,
@@ -100,7 +100,7 @@ class TableReader:
         if self.shape.name != "demands" or "gbps" not in self.headers:
             return
         rates = raw.cells[self.headers["gbps"]]
-        zeros = {cell for cell in set(rates) if is_zero(cell)}
+        zeros = set(filter(is_zero, rates))
         if zeros:
             keep = [position for position, rate in enumerate(rates) if rate not in zeros]
             rows = counted(len(rates) - len(keep), "row")
@@ -160,21 +160,23 @@ class TableReader:
 
     def _marks(self, header: str) -> set[str]:
         """The decimal marks that a value like 1,250 may have, by the nearest evidence."""
-        numbers = [read_number(c) for c in set(self.raw.cells[header]) if isinstance(c, str)]
-        unsure = [number for number in numbers if number and number.is_ambiguous]
-        if not unsure or len(in_column := marks_shown(numbers)) == 1:
-            return in_column if unsure else {"."}
+        cells = [cell for cell in self.raw.cells[header] if isinstance(cell, str)]
+        unsure = ambiguous_among(cells)
+        if not unsure:
+            return {"."}
+        if len(in_column := marks_shown(cells)) == 1:
+            return in_column
         if self.options.decimal:
             return {self.options.decimal}
         in_table = marks_shown(
-            read_number(cell)
+            cell
             for name, other in self.headers.items()
             if is_numeric(self.shape.columns[name])
             for cell in set(self.raw.cells[other])
             if isinstance(cell, str)
         )
         # Semicolons come from the countries where a point groups thousands.
-        only_points = self.raw.separator != ";" and all("." in n.digits for n in unsure)
+        only_points = self.raw.separator != ";" and all("." in digits for digits in unsure)
         return in_table or ({"."} if only_points else set(OTHER_MARK))
 
     def _must_be_filled(self, name: str) -> bool:
@@ -225,13 +227,6 @@ class TableReader:
             label = f"{quoted(header)} in the {self.shape.name}"
             key = f"{self.shape.name}.{name}"
             self.findings.assumed_units.append(AssumedUnit(key, label, symbol, choices_like(own)))
-
-
-def is_zero(cell: Any) -> bool:
-    if isinstance(cell, str):
-        number = read_number(cell)
-        return number is not None and number.value(".") == 0
-    return cell == 0
 
 
 def _differ(cells: list[Any], twins: list[Any] | None) -> bool:

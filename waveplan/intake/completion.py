@@ -61,10 +61,10 @@ def complete(draft: Draft) -> None:
         tables["nodes"] = pd.DataFrame({"node": names}).set_axis(range(2, len(names) + 2))
     for table, limit in (("nodes", limits.NODES), ("links", limits.LINKS)):
         limits.refuse_above(limit, len(tables.get(table, ())), table, "The network")
-    tables |= match_references(tables, draft.schema, draft.origins, findings)
-    for shape in (shape for shape in draft.schema.values() if shape.name in tables):
-        if shape.is_catalogue:
-            continue
+    # A catalogue is only whole once the shipped one is merged in, so `bind` checks those.
+    schema = {name: shape for name, shape in draft.schema.items() if not shape.is_catalogue}
+    tables |= match_references(tables, schema, draft.origins, findings)
+    for shape in (shape for shape in schema.values() if shape.name in tables):
         frame, origin = tables[shape.name], draft.origin(shape.name)
         if shape.joins_nodes and {"source", "target"} <= set(frame):
             frame = _without_loops(frame, shape, origin, findings)

@@ -71,9 +71,8 @@ class Gathering:
             self._add_library_network(source)
         else:
             place = as_place(source)
-            whole = place.resolve() if isinstance(place, Path) else Path(place.name)
-            self.name = self.name or (whole.name if isinstance(place, Bundle) else whole.stem)
             self._add_files(open_source(place))
+            self.name = self.name or _title(place)
 
     def _add_ready(self, inputs: Inputs) -> None:
         for role, frame in inputs.tables.items():
@@ -210,6 +209,12 @@ def raw_table(frame: pd.DataFrame, role: str, origin: str) -> RawTable:
             ]
         cells[f"{header} #2" if str(header) in cells else str(header)] = values
     return RawTable(origin, role, cells, frame.index.tolist(), is_file=False)
+
+
+def _title(place: Path | Upload | Bundle) -> str:
+    if isinstance(place, Bundle):
+        return place.name
+    return place.resolve().name if isinstance(place, Path) and place.is_dir() else place.stem
 
 
 def _with_layers_together(sources: Sequence[Source]) -> list[Source]:

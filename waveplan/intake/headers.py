@@ -12,6 +12,7 @@ from waveplan.intake.units import Unit, declared_unit, unit_like, units_spelled
 _LONGEST_HEADER = 120
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _WORD = re.compile(r"[^\W_]+")
+_LETTER = re.compile(r"[^\W\d_]")
 _CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z][a-z])")
 
 _PLACES = ("node", "site", "city", "id", "name", "node_id", "node_name", "site_id", "site_name")
@@ -80,7 +81,7 @@ class HeaderMatcher:
 
     def matches(self, header: str) -> list[Match]:
         """The columns that a header can mean."""
-        if len(header) > _LONGEST_HEADER:
+        if len(header) > _LONGEST_HEADER or not _LETTER.search(header):
             return []
         found = []
         for looseness, stem, unit_text in _readings(header):

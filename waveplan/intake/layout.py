@@ -7,9 +7,9 @@ from math import isclose
 from typing import Any
 
 from waveplan.intake import limits
-from waveplan.intake.columns import FAULTS_PER_COLUMN, find_header, is_zero
+from waveplan.intake.columns import FAULTS_PER_COLUMN, find_header
 from waveplan.intake.headers import stated_unit
-from waveplan.intake.numbers import read_number
+from waveplan.intake.numbers import is_zero, read_number
 from waveplan.intake.raw import Grid, RawTable, counted, is_blank, quoted, some
 from waveplan.intake.schema import Shape
 from waveplan.intake.units import declared_unit, units_spelled
@@ -120,18 +120,17 @@ class Matrix:
                 )
                 return table
             table.notes.append(f"{origin} has no labels; the order of the nodes is assumed.")
-        empty = {cell for row in self.rows.values() for cell in set(row) if _is_nothing(cell)}
+        empty = {cell for row in self.rows.values() for cell in row if _is_nothing(cell)}
         remarks = self._remark_columns()
         if remarks:
             table.notes.append(f"{origin}: columns not used: {some(map(quoted, remarks))}.")
+        ignored = {*remarks, *(name for name in (*tails, *heads) if name.casefold() in _TOTALS)}
         sources, targets, amounts = [], [], []
         for (number, row), tail in zip(self.rows.items(), tails, strict=True):
             if not all(map(is_blank, row[len(heads) :])):
                 table.faults.append(_too_many_cells(origin, number, row[len(heads) :]))
-            for head, cell in zip(heads, row, strict=False):
-                is_total = tail.casefold() in _TOTALS or head.casefold() in _TOTALS
-                is_mark = head in remarks or (head == tail and not _is_amount(cell))
-                if cell not in empty and not is_total and not is_mark:
+            for head, cell in zip(heads, () if tail in ignored else row, strict=False):
+                if cell not in empty and head not in ignored and (head != tail or _is_amount(cell)):
                     sources.append(tail)
                     targets.append(head)
                     amounts.append(cell)
@@ -139,6 +138,9 @@ class Matrix:
             limits.refuse_above(limits.ROWS, len(amounts), "or more filled cells", origin)
         table.cells = {"source": sources, "target": targets}
         table.matrix_columns = targets
+        amount_of = dict(zip(zip(sources, targets, strict=True), amounts, strict=True))
+        if role == "demands" and all(amount_of.get((b, a)) == x for (a, b), x in amount_of.items()):
+            table.notes.append(f"{origin} is symmetric: each pair gets two demands, one each way.")
         if role == "demands" or {clean_text(cell) for cell in amounts} != {"1"}:
             table.cells[f"{amount} ({unit.symbol})" if unit else amount] = amounts
         return table
@@ -230,7 +232,8 @@ def _table(grid: Grid, role: str, labels: list[str], start: int, header: list[An
 def _filled_rows(grid: Grid, start: int) -> Iterator[tuple[int, list[Any]]]:
     has_comments = grid.separator == " "
     for number, row in enumerate(grid.rows[start:], start + 1):
-        if not all(map(is_blank, row)) and not (has_comments and row[0].startswith("#")):
+        is_filled = row and not (is_blank(row[0]) and all(map(is_blank, row)))
+        if is_filled and not (has_comments and row[0].startswith("#")):
             yield number, row
 
 
@@ -284,7 +287,7 @@ def _is_amount(cell: Any) -> bool:
 
 
 def _is_nothing(cell: Any) -> bool:
-    return clean_text(cell).casefold() in NO_VALUE or is_zero(cell)
+    return is_zero(cell) or (isinstance(cell, str) and cell.strip().casefold() in NO_VALUE)
 
 
 def _trimmed(row: list[Any]) -> list[Any]:

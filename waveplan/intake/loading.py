@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import pandas as pd
 
@@ -221,7 +220,7 @@ def _require_links(draft: Draft, problem: str | None) -> None:
         unread = [note for note in findings.notes if note.startswith("Not read")]
         raise InputError(" ".join([NO_LINKS_FAULT, *unread]))
     elif "links" not in draft.tables:
-        names: Any = pd.Series(node_names(draft), dtype="str")
+        names = pd.Series(node_names(draft), dtype="str")
         draft.tables.setdefault(
             "nodes", pd.DataFrame({"node": names}).set_axis(range(2, len(names) + 2))
         )

@@ -3,13 +3,17 @@
 import re
 import unicodedata
 from collections.abc import Iterable
-from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
 
 _NUMBER = re.compile(
     r"(?P<sign>[-+]?)\s?(?P<currency>[$€£]?)\s?(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?\.?)"
     r"(?P<exponent>[eE][-+]?[0-9]{1,3})?\s*(?P<suffix>[^0-9]*)"
 )
 _EITHER = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+_PLAIN = re.compile(r"-?(?![1-9][0-9]{0,2}\.[0-9]{3}$)[0-9]+(\.[0-9]+)?")
+_THREE_AFTER_A_MARK = re.compile(r"(?<![0-9.,])[0-9]{1,3}[.,][0-9]{3}(?![0-9.,eE])")
+_NONZERO_DIGITS = frozenset("123456789")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}(?:[.,' ][0-9]{2})*(?:[.,' ][0-9]{3})+")
 _SEXAGESIMAL = re.compile(
     r"(?P<sign>-?)(?P<before>[NSEW]?)\s*(?P<degrees>[0-9]+(?:[.,][0-9]+)?)\s*[°o]?\s*"
@@ -17,12 +21,12 @@ _SEXAGESIMAL = re.compile(
     r"(?:(?P<seconds>[0-9]+(?:[.,][0-9]+)?)\s*(?:\"|''|′′|”)\s*)?(?P<after>[NSEW]?)"
 )
 _LOOK_ALIKES = str.maketrans({"−": "-", "–": "-", "’": "'"})
+_AS_PATTERN = str.maketrans("23456789", "11111111")
 _LONGEST = 60
 OTHER_MARK = {".": ",", ",": "."}
 
 
-@dataclass(frozen=True, slots=True)
-class Written:
+class Written(NamedTuple):
     """A number whose decimal `mark` is known, or is empty where it has none or is ambiguous."""
 
     sign: str
@@ -39,13 +43,37 @@ class Written:
         return float(self.sign + digits.replace(",", ".") + self.exponent)
 
 
+def plain_number(cell: object) -> float | None:
+    """The common case, quickly: a number already, or digits that can only be read one way."""
+    if isinstance(cell, str):
+        return float(cell) if _PLAIN.fullmatch(cell) else None
+    if isinstance(cell, float):
+        return float(cell)
+    return float(cell) if type(cell) is int and abs(cell) < 2**63 else None
+
+
+def ambiguous_among(texts: Iterable[str]) -> set[str]:
+    """The digits of the cells that read like 1,250."""
+    suspects = set(_THREE_AFTER_A_MARK.findall(_plain("\n".join(texts))))
+    return {
+        number.digits for number in map(read_number, suspects) if number and number.is_ambiguous
+    }
+
+
+def is_zero(cell: object) -> bool:
+    if not isinstance(cell, str):
+        return cell == 0
+    number = read_number(cell) if _NONZERO_DIGITS.isdisjoint(cell) else None
+    return number is not None and number.value(".") == 0
+
+
 def read_number(text: str) -> Written | None:
     found = _NUMBER.fullmatch(_plain(text)) if len(text) <= _LONGEST else None
     if not found:
         return None
     sign, currency, digits, exponent, suffix = found.groups("")
     is_ambiguous = not exponent and bool(_EITHER.fullmatch(digits))
-    mark = "" if is_ambiguous else _decimal_mark(digits)
+    mark = "" if is_ambiguous else _decimal_mark(digits.translate(_AS_PATTERN))
     if mark is None:
         return None
     return Written(sign, digits, exponent, suffix or currency, mark, is_ambiguous)
@@ -65,8 +93,10 @@ def read_degrees(text: str) -> float | None:
     return (degrees + minutes / 60 + seconds / 3600) * (-1 if is_negative else 1)
 
 
-def marks_shown(numbers: Iterable[Written | None]) -> set[str]:
-    return {number.mark for number in numbers if number and number.mark}
+def marks_shown(texts: Iterable[str]) -> set[str]:
+    """The decimal marks that these cells prove. Only their patterns of digits matter."""
+    patterns = set("\n".join(texts).translate(_AS_PATTERN).split("\n"))
+    return {number.mark for number in map(read_number, patterns) if number and number.mark}
 
 
 def _plain(text: str) -> str:
@@ -74,6 +104,7 @@ def _plain(text: str) -> str:
     return text.strip()
 
 
+@lru_cache(maxsize=4096)
 def _decimal_mark(digits: str) -> str | None:
     """The mark that the digits prove; empty if they need none; None if they are no number."""
     last = max(digits.rfind("."), digits.rfind(","))

@@ -16,7 +16,7 @@ class Unit:
 
     def convert(self, amount: float, into: "Unit") -> float:
         # Fifteen digits drop the noise of the division: 1500 m is 1.5 km exactly.
-        return amount if self == into else float(f"{amount * self.size / into.size:.15g}")
+        return amount if self is into else float(f"{amount * self.size / into.size:.15g}")
 
 
 def _rate(prefix: str, word: str, size: float) -> tuple[Unit, str]:

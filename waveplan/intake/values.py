@@ -9,7 +9,7 @@ from typing import Any
 from catalogs.schema import FieldSpec
 from optimizers.core.errors import did_you_mean
 from waveplan.intake.headers import key_of
-from waveplan.intake.numbers import OTHER_MARK, Written, read_degrees, read_number
+from waveplan.intake.numbers import OTHER_MARK, Written, plain_number, read_degrees, read_number
 from waveplan.intake.raw import as_text
 from waveplan.intake.schema import Limits
 from waveplan.intake.units import Unit, choices_like, declared_unit, doubt_about, unit_like
@@ -37,7 +37,8 @@ class AmbiguousNumber(BadCell):
 
 
 def clean_text(cell: Any) -> str:
-    text = _UNPRINTABLE.sub("", as_text(cell)).strip()
+    text = cell if type(cell) is str else as_text(cell)
+    text = (text if text.isprintable() else _UNPRINTABLE.sub("", text)).strip()
     return text if text.isascii() else unicodedata.normalize("NFC", text)
 
 
@@ -60,20 +61,24 @@ class CellReader:
 
     def __post_init__(self) -> None:
         self._own_unit = declared_unit(self.spec.unit)
+        self._units: dict[str, Unit | None] = {}
         self._is_numeric = is_numeric(self.spec)
+        self._is_text = self.spec.many or (self.spec.kind is str and not self.spec.choices)
         self._choices = {key_of(str(choice)): choice for choice in self.spec.choices}
 
     def read(self, cell: Any) -> Any:
         """The cell's value; None if it is empty."""
+        if self._is_text:
+            return clean_text(cell) or None
+        if self._is_numeric and (amount := plain_number(cell)) is not None:
+            return self._checked(self._in_own_unit(amount, ""))
         text = clean_text(cell)
-        if self.spec.many or (self.spec.kind is str and not self._choices):
-            return text or None
         if self._choices and isinstance(choice := self._choices.get(key_of(text)), str):
             return choice
         if text.casefold() in NO_VALUE:
             return None
         if self._is_numeric:
-            return self._checked(self._number(cell, text))
+            return self._checked(self._number(text))
         if self.spec.kind is str:
             return text
         if self.spec.kind is bool:
@@ -83,9 +88,7 @@ class CellReader:
         known = [str(choice) for choice in self.spec.choices]
         raise BadCell(f"but it should be one of {', '.join(known)}.{did_you_mean(text, known)}")
 
-    def _number(self, cell: Any, text: str) -> float:
-        if isinstance(cell, int | float) and not isinstance(cell, bool):
-            return self._in_own_unit(float(min(max(cell, -1e300), 1e300)), "")
+    def _number(self, text: str) -> float:
         if self.spec.unit == "°" and (degrees := read_degrees(text)) is not None:
             return degrees
         written = read_number(text)
@@ -113,7 +116,9 @@ class CellReader:
             self.unit_was_needed = True
             return (self.unit or own).convert(amount, own)
         if own:
-            if unit := unit_like(suffix, own):
+            if suffix not in self._units:
+                self._units[suffix] = unit_like(suffix, own)
+            if unit := self._units[suffix]:
                 return unit.convert(amount, own)
             cause = doubt_about(suffix) or f"is not a unit of {own.quantity}"
             raise BadCell(f"but '{suffix}' {cause}. Use {', '.join(choices_like(own))}.")

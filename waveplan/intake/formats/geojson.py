@@ -24,7 +24,7 @@ def read(layers: dict[str, Any], schema: Schema) -> list[RawTable]:
     lines: list[Feature] = []
     for feature in (feature for layer in layers.values() for feature in layer["features"]):
         cells, geometry = scalars(feature.get("properties") or {}), feature.get("geometry") or {}
-        shape, places = geometry.get("type"), geometry.get("coordinates")
+        shape, places = geometry.get("type"), geometry.get("coordinates", [])
         if shape in ("LineString", "MultiLineString"):
             path = places if shape == "LineString" else [p for part in places for p in part]
             lines.append((cells, [_place(each) for each in path]))

@@ -67,7 +67,7 @@ def read_node_link(file: str, document: dict[str, Any]) -> list[RawTable]:
     from sample_data.topologies import looks_geographic
 
     nodes = [dict(node) for node in document["nodes"]]
-    edges = [dict(edge) for edge in document.get("edges", document.get("links"))]
+    edges = [dict(edge) for edge in document["edges" if "edges" in document else "links"]]
     placed = [node for node in nodes if node.get("pos")]
     places = [(float(node["pos"][0]), float(node["pos"][1])) for node in placed]
     axes = ("lon", "lat") if looks_geographic(places) else ("x", "y")

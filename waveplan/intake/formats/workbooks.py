@@ -9,6 +9,8 @@ from waveplan.intake.files import ZIP_ERRORS, open_zip, read_member
 from waveplan.intake.raw import Findings, Grid, Upload, counted
 
 _FILLED_CELL = re.compile(rb'c r="([A-Z]+)([0-9]+)"[^>/]*>')
+_ODS_TAG = re.compile(rb"<table:(?:covered-)?table(-row|-cell)?(?=[\s/>])([^<>]*)")
+_ODS_REPEAT = re.compile(rb"-repeated=.([0-9]+)")
 
 
 def read(file: Upload, findings: Findings) -> list[Grid]:
@@ -44,13 +46,13 @@ def _inspect_parts(file: Upload, findings: Findings) -> None:
     try:
         with open_zip(file) as archive:
             for member in archive.infolist():
-                if "worksheets/" in member.filename and member.filename.endswith(".xml"):
+                is_sheet = "worksheets/" in member.filename and member.filename.endswith(".xml")
+                if is_sheet or member.filename == "content.xml":
                     part = read_member(archive, member)
-                    places = _FILLED_CELL.findall(part)
-                    width = max(map(_column_number, {column for column, _ in places}), default=0)
-                    height = max((int(row) for _, row in places), default=0)
-                    what = "cells up to its last filled one"
-                    limits.refuse_above(limits.CELLS, width * height, what, file.name)
+                    area = _xlsx_area(part) if is_sheet else _ods_area(part)
+                    limits.refuse_above(
+                        limits.CELLS, area, "cells up to its last filled one", file.name
+                    )
                     errors += part.count(b' t="e"')
     except InputError:
         raise
@@ -60,6 +62,29 @@ def _inspect_parts(file: Upload, findings: Findings) -> None:
         findings.notes.append(
             f"{file.name} has {counted(errors, 'cell')} with an error such as #N/A, read as empty."
         )
+
+
+def _xlsx_area(sheet: bytes) -> int:
+    places = _FILLED_CELL.findall(sheet)
+    width = max(map(_column_number, {column for column, _ in places}), default=0)
+    return width * max((int(row) for _, row in places), default=0)
+
+
+def _ods_area(content: bytes) -> int:
+    """Rows and cells may each stand for any number of their like."""
+    area = width = height = row = column = 0
+    for tag, attributes in _ODS_TAG.findall(content + b"<table:table >"):
+        repeat = _ODS_REPEAT.search(attributes)
+        count = int(repeat[1]) if repeat else 1
+        if not tag:
+            area, width, height, row = area + width * height, 0, 0, 0
+        elif tag == b"-row":
+            row, column = row + count, 0
+        else:
+            column += count
+            if b"value" in attributes:
+                width, height = max(width, column), row
+    return area
 
 
 def _column_number(letters: bytes) -> int:
