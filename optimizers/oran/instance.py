@@ -69,6 +69,13 @@ class Instance:
         return tuple(np.flatnonzero(self.ric == ric) for ric in range(len(self.rics)))
 
     @cached_property
+    def own_need(self) -> np.ndarray:
+        """`need`, with each RIC's split evenly among its chains."""
+        own = self.need.copy()
+        own[:, RIC] /= np.bincount(self.ric)[self.ric, None]
+        return own
+
+    @cached_property
     def pool(self) -> np.ndarray:
         """A number per server, rising; a pool is the servers of one tier at one site."""
         starts = np.diff(self.site, prepend=-1) != 0
@@ -79,6 +86,20 @@ class Instance:
     def pool_start(self) -> np.ndarray:
         """Each pool's first server, and then the number of servers."""
         return np.searchsorted(self.pool, np.arange(self.pool[-1] + 2))
+
+    @cached_property
+    def pool_delay(self) -> np.ndarray:
+        """The least delay between the servers of every two pools."""
+        starts = self.pool_start[:-1]
+        return np.minimum.reduceat(np.minimum.reduceat(self.delay, starts), starts, axis=1)
+
+    def spread(self, servers: np.ndarray) -> np.ndarray:
+        """For every two of these servers, the least sum of their delays to any one of them.
+
+        A CU–DU hop among them takes at least the spread of the CU's pair plus that of the DU's.
+        """
+        delay = self.delay[np.ix_(servers, servers)]
+        return np.array([(row + delay).min(axis=1) for row in delay])
 
     def function_name(self, chain: int, function: int) -> str:
         row = self.chains[chain]

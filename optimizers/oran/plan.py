@@ -47,6 +47,28 @@ class Goal:
         return np.where(domain[:, None] != domain, weight * np.outer(down, down), np.inf)
 
 
+@dataclass(frozen=True)
+class Prices:
+    """What a core and a GB are worth on each server, in the goal's unit.
+
+    `primary` is [server, resource]. `backup` is [its primary's server, server, resource], where
+    the first axis has length 1 under dedicated protection.
+    """
+
+    primary: np.ndarray
+    backup: np.ndarray
+
+    @classmethod
+    def free(cls, instance: Instance) -> "Prices":
+        servers = len(instance.servers)
+        return cls.from_backup(np.zeros((servers if instance.shared else 1, servers, 2)))
+
+    @classmethod
+    def from_backup(cls, backup: np.ndarray) -> "Prices":
+        """A primary takes its room whatever fails, so it pays the price of every failure."""
+        return cls(backup.sum(axis=0), backup)
+
+
 DELAY = Goal("Delay", delay=1.0)
 DOWNTIME = Goal("Downtime", downtime=1.0)
 RESERVE = Goal("Reserved CPU", reserve=1.0)

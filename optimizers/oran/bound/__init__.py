@@ -1,0 +1,1 @@
+"""A Lagrangian lower bound, from prices on server capacity."""

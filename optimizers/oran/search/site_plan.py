@@ -1,0 +1,173 @@
+"""A start for the search: a small model shares RICs and whole chains out among the sites.
+
+Moving a RIC pays only if all its chains move too, which is too long a step for annealing.
+"""
+
+from collections import defaultdict
+from typing import Any, NamedTuple
+
+import numpy as np
+from pyscipopt import Model, quicksum
+
+from optimizers.core.control import Control
+from optimizers.core.scip import new_model, optimize
+from optimizers.oran.instance import CU, DU, RIC, Instance
+
+_REGIONS_PER_EDGE_POOL, _PARTNERS = 3, 3
+_MOST_VARIABLES = 40_000
+_MOST_NODES = 300
+
+
+class Layout(NamedTuple):
+    """The pools of a chain's RIC and its backup, and of its CU and DU and their backups."""
+
+    ric: int
+    ric_backup: int
+    edge: int
+    edge_backup: int
+    delay: float
+    worst: tuple[float, float]
+
+
+def plan_by_site(instance: Instance, control: Control) -> np.ndarray | None:
+    """A plan of low delay that may overload single servers; None if the model gives none."""
+    layouts = _layouts(instance)
+    edge_need = instance.need[:, CU] + instance.need[:, DU]
+    reaches = instance.fronthaul_reaches[:, instance.pool_start[:-1]]
+    alike = np.column_stack([edge_need, instance.limit, reaches])
+    _, examples, kind = np.unique(alike, axis=0, return_index=True, return_inverse=True)
+    if len(examples) * len(layouts) > _MOST_VARIABLES or control.should_stop:
+        return None
+    model = new_model("sites", control)
+    counts = {
+        (number, layout): model.addVar(obj=layout.delay)
+        for number, chain in enumerate(examples)
+        for layout in layouts
+        if reaches[chain, layout.edge] & reaches[chain, layout.edge_backup]
+        if (layout.worst <= instance.limit[chain]).all()
+    }
+    homes = _one_region_per_ric(model, instance)
+    _chains_follow_their_ric(model, instance, kind, counts, homes)
+    _edge_capacity(model, instance, edge_need[examples], counts)
+    model.setParam("limits/nodes", _MOST_NODES)
+    model.setParam("limits/gap", 0.002)
+    model.setParam("separating/maxroundsroot", 0)
+    model.setParam("separating/maxrounds", 0)
+    model.setParam("presolving/maxrestarts", 0)
+    model.setParam("branching/pscost/priority", 100_000)
+    if optimize(model, control.share(0.7)).value is None:
+        return None
+    region = {ric: pool for (ric, pool), chosen in homes.items() if model.getVal(chosen) > 0.5}
+    planned = {key: model.getVal(count) for key, count in counts.items()}
+    model.freeTransform()
+    for (ric, pool), home in homes.items():
+        model.fixVar(home, region[ric] == pool)
+    for count in counts.values():
+        model.chgVarType(count, "I")
+    if optimize(model, control).value is not None:
+        planned = {key: model.getVal(count) for key, count in counts.items()}
+    quota: dict[tuple[int, int], dict[Layout, float]] = defaultdict(dict)
+    for (number, layout), count in planned.items():
+        quota[number, layout.ric][layout] = count
+    chosen = []
+    for chain, ric in enumerate(instance.ric):
+        left = quota[kind[chain], region[ric]]
+        chosen.append(max(left, key=left.__getitem__))
+        left[chosen[-1]] -= 1
+    return spread_over_servers(instance, chosen)
+
+
+def _layouts(instance: Instance) -> list[Layout]:
+    delay, first_edge = instance.pool_delay, instance.pool[instance.regional_count]
+    regions, edges = np.arange(first_edge), np.arange(first_edge, len(delay))
+    alone = (np.diff(instance.pool_start) > 1) & (not instance.settings.separate_sites)
+    layouts = []
+    for edge in edges:
+        for ric in regions[np.argsort(delay[edge, regions])[:_REGIONS_PER_EDGE_POOL]]:
+            others = edges[edges != edge]
+            others = others[np.argsort(delay[ric, others] + delay[edge, others])[:_PARTNERS]]
+            for partner in [edge] if alone[edge] else others:
+                away = delay[regions, edge] + delay[regions, partner]
+                away[ric] += 0 if alone[ric] else np.inf
+                hop = delay[np.ix_([ric, away.argmin()], [edge, partner])]
+                total, worst = hop.sum() + 2 * delay[edge, partner], hop.max()
+                layouts.append(
+                    Layout(ric, int(away.argmin()), edge, partner, total, (worst, delay[edge, partner]))
+                )
+    return layouts
+
+
+def _usable(instance: Instance) -> np.ndarray:
+    """[pool, resource]. Shared protection keeps about the largest server free as the reserve."""
+    starts = instance.pool_start[:-1]
+    total = np.add.reduceat(instance.capacity, starts)
+    if not instance.shared:
+        return total
+    return np.maximum(total - np.maximum.reduceat(instance.capacity, starts), total / 2)
+
+
+def _one_region_per_ric(model: Model, instance: Instance) -> dict[tuple[int, int], Any]:
+    regions, rics = range(instance.pool[instance.regional_count]), range(len(instance.rics))
+    homes = {(ric, pool): model.addVar(vtype="B") for ric in rics for pool in regions}
+    for ric in rics:
+        model.addCons(quicksum(homes[ric, pool] for pool in regions) == 1, f"one_region[{ric}]")
+    need = instance.need[[chains[0] for chains in instance.chains_of], RIC]
+    room = _usable(instance) / (1 if instance.shared else 2)
+    for pool, resource in np.ndindex(len(regions), 2):
+        held = quicksum(need[ric, resource] * homes[ric, pool] for ric in rics)
+        model.addCons(held <= room[pool, resource], f"regional_capacity[{pool},{resource}]")
+    return homes
+
+
+def _chains_follow_their_ric(
+    model: Model, instance: Instance, kind: np.ndarray, counts: dict, homes: dict
+) -> None:
+    """As many chains of a kind are laid out from a region as its RICs have."""
+    balance = defaultdict(list)
+    for (number, layout), count in counts.items():
+        balance[number, layout.ric].append(count)
+    for (ric, pool), home in homes.items():
+        for number in kind[instance.chains_of[ric]]:
+            balance[number, pool].append(-home)
+    for (number, pool), terms in balance.items():
+        model.addCons(quicksum(terms) == 0, f"follow[{number},{pool}]")
+
+
+def _edge_capacity(model: Model, instance: Instance, need: np.ndarray, counts: dict) -> None:
+    held = defaultdict(list)
+    for (number, layout), count in counts.items():
+        for pool in (layout.edge,) if instance.shared else (layout.edge, layout.edge_backup):
+            for resource in range(2):
+                held[pool, resource].append(need[number, resource] * count)
+    room = _usable(instance)
+    for (pool, resource), terms in held.items():
+        model.addCons(quicksum(terms) <= room[pool, resource], f"edge_capacity[{pool},{resource}]")
+
+
+def spread_over_servers(instance: Instance, layouts: list[Layout]) -> np.ndarray:
+    """Within its pool, each function takes the emptiest server, whether it fits or not."""
+    plan = np.zeros((len(layouts), 3, 2), np.int64)
+    free, start = instance.capacity[:, 0].copy(), instance.pool_start
+    spare = [start[pool] + free[start[pool] : end].argmax() for pool, end in enumerate(start[1:])]
+    if instance.shared:
+        free[spare] = -np.inf
+
+    def take(pool: int, cpu: float, primary: int | None = None) -> int:
+        if primary is not None and instance.shared:
+            return spare[pool]
+        servers = range(start[pool], start[pool + 1])
+        server = max(servers, key=lambda server: (server != primary, free[server]))
+        free[server] -= cpu
+        return server
+
+    for chains in instance.chains_of:
+        cpu = instance.need[chains[0], RIC, 0]
+        primary = take(layouts[chains[0]].ric, cpu)
+        pools = sorted({layouts[chain].ric_backup for chain in chains})
+        backups = {pool: take(pool, cpu, primary) for pool in pools}
+        plan[chains, RIC] = [(primary, backups[layouts[chain].ric_backup]) for chain in chains]
+    edge_cpu = instance.need[:, 1:, 0].sum(axis=1)
+    for chain in np.argsort(-edge_cpu, kind="stable"):
+        primary = take(layouts[chain].edge, edge_cpu[chain])
+        plan[chain, 1:] = primary, take(layouts[chain].edge_backup, edge_cpu[chain], primary)
+    return plan

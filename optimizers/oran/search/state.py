@@ -1,0 +1,151 @@
+"""What the search kernels read and change, as tuples of arrays."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from optimizers.oran.instance import Instance
+from optimizers.oran.plan import Prices
+
+# Columns of a chain's score; then the entries of weights and totals that differ from those.
+DELAY, DOWNTIME, LATENESS, RENT = range(4)
+RESERVE, VIOLATIONS = 2, 3
+
+
+class Rules(NamedTuple):
+    """The instance (see there for the shapes), and the prices that guide the search."""
+
+    delay: np.ndarray
+    unavailability: np.ndarray
+    failure_domain: np.ndarray
+    capacity: np.ndarray
+    need: np.ndarray
+    typical_need: np.ndarray  # [resource] the unit of overload
+    limit: np.ndarray
+    fronthaul_reaches: np.ndarray
+    ric: np.ndarray
+    pool: np.ndarray
+    regional_count: int
+    shared: bool
+    own_need: np.ndarray  # `need`, with a RIC's split among its chains
+    primary_price: np.ndarray  # [server, resource]
+    backup_price: np.ndarray  # [primary's server, or 0 if dedicated, server, resource]
+
+
+class Neighbours(NamedTuple):
+    """Where moves look. Tenants are refreshed now and then, so they are only hints."""
+
+    pool: np.ndarray
+    pool_start: np.ndarray
+    nearest_pools: np.ndarray  # [pool, rank] the edge pools, nearest first
+    ric: np.ndarray
+    ric_start: np.ndarray
+    ric_chains: np.ndarray
+    tenant_start: np.ndarray  # [server]
+    tenants: np.ndarray  # 3 × chain + function
+    regional_count: int
+
+
+class Trial(NamedTuple):
+    """The plan with a proposed move made, and the chains that the move touched."""
+
+    plan: np.ndarray
+    touched: np.ndarray  # the count, then the chains
+    is_touched: np.ndarray
+    random: np.ndarray
+
+
+class Loads(NamedTuple):
+    primary: np.ndarray  # [server, resource]
+    reserve: np.ndarray
+    moved: np.ndarray  # [backup server, resource, failed server], if protection is shared
+    ric_users: np.ndarray  # [RIC, role, server] chains
+    overload: np.ndarray  # [server]
+    touched: np.ndarray  # the count, then the servers
+    is_touched: np.ndarray
+    old_reserve: np.ndarray
+    reserve_may_fall: np.ndarray
+
+
+class Walk(NamedTuple):
+    plan: np.ndarray
+    score: np.ndarray
+    trial_score: np.ndarray
+    totals: np.ndarray
+    overload_penalty: np.ndarray  # [pool]
+    lateness_penalty: np.ndarray  # [chain]
+    best_plan: np.ndarray
+    best_value: np.ndarray
+    stay: np.ndarray
+
+
+def rules_of(instance: Instance, prices: Prices | None) -> Rules:
+    prices = prices or Prices.free(instance)
+    return Rules(
+        # Finite, so that a start across islands can be scored and mended.
+        np.minimum(instance.delay, 4 * instance.limit.max() + 1),
+        instance.unavailability,
+        instance.failure_domain,
+        instance.capacity,
+        instance.need,
+        instance.need[:, 1:].mean(axis=(0, 1)),
+        instance.limit,
+        instance.fronthaul_reaches,
+        instance.ric,
+        instance.pool,
+        instance.regional_count,
+        instance.shared,
+        instance.own_need,
+        prices.primary,
+        prices.backup,
+    )
+
+
+def neighbours_of(instance: Instance) -> Neighbours:
+    first_edge = instance.pool[instance.regional_count]
+    return Neighbours(
+        instance.pool,
+        instance.pool_start,
+        first_edge + np.argsort(instance.pool_delay[:, first_edge:], axis=1, kind="stable"),
+        instance.ric,
+        np.cumsum([0, *map(len, instance.chains_of)]),
+        np.concatenate(instance.chains_of),
+        np.zeros(len(instance.servers) + 2, np.int64),
+        np.zeros(6 * len(instance.chains), np.int64),
+        instance.regional_count,
+    )
+
+
+def empty_loads(instance: Instance) -> Loads:
+    servers = len(instance.servers)
+    return Loads(
+        np.zeros((servers, 2)),
+        np.zeros((servers, 2)),
+        np.zeros((servers, 2, servers if instance.shared else 1)),
+        np.zeros((len(instance.rics), 2, instance.regional_count), np.int64),
+        np.zeros(servers),
+        np.zeros(servers + 1, np.int64),
+        np.zeros(servers, bool),
+        np.zeros((servers, 2)),
+        np.zeros(servers, bool),
+    )
+
+
+def new_trial(plan: np.ndarray, seed: list[int]) -> Trial:
+    random = np.random.default_rng(seed).integers(1, 2**63, 1, np.uint64)
+    return Trial(plan.copy(), np.zeros(len(plan) + 1, np.int64), np.zeros(len(plan), bool), random)
+
+
+def new_walk(instance: Instance, plan: np.ndarray, penalty: float) -> Walk:
+    chains = len(plan)
+    return Walk(
+        plan.copy(),
+        np.zeros((chains, 4)),
+        np.zeros((chains, 4)),
+        np.zeros(4),
+        np.full(len(instance.pool_start) - 1, penalty),
+        np.full(chains, penalty),
+        plan.copy(),
+        np.full(1, np.inf),
+        np.zeros(1, bool),
+    )
