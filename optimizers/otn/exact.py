@@ -8,16 +8,18 @@ from optimizers.core.result import Outcome
 from optimizers.otn.design import Prices
 from optimizers.otn.heuristic import search
 from optimizers.otn.instance import OtnInstance
-from optimizers.otn.omnibus import start_with_omnibus
 from optimizers.otn.proof import Proof, model_size
 from optimizers.otn.standings import Standings
 
 _LARGEST_MODEL = 60_000
+# Beyond this a proof is unlikely, so most of the time is better spent on the plan.
+_LARGEST_PROVABLE_MODEL = 3_000
 
 
 def solve(instance: OtnInstance, control: Control) -> Outcome:
     standings = Standings(instance, control)
-    start_from_heuristic(standings, standings.prices, control)
+    for number, bound in enumerate(start_from_heuristic(standings, standings.prices, control)):
+        standings.raise_bound(number, bound)
     control.report("Proving the least cost", bound=sum(standings.bounds))
     for number, domain, turn in standings.turns(control):
         proof = Proof(domain, standings.prices, standings.designs[number], standings.bounds[number])
@@ -26,8 +28,8 @@ def solve(instance: OtnInstance, control: Control) -> Outcome:
     return standings.outcome()
 
 
-def start_from_heuristic(standings: Standings, prices: Prices, control: Control) -> None:
-    """The heuristic's plan, found in the heuristic's own time; refuses what is too large."""
+def start_from_heuristic(standings: Standings, prices: Prices, control: Control) -> list[float]:
+    """Refuse what is too large, or else run the heuristic and return its bounds."""
     for domain in standings.instance.domains:
         if model_size(domain) > _LARGEST_MODEL:
             raise InputError(
@@ -35,8 +37,8 @@ def start_from_heuristic(standings: Standings, prices: Prices, control: Control)
                 f"{len(domain.services):,} kinds of demand, which is too many for the integer "
                 "model. Use the method 'heuristic'."
             )
-    start_with_omnibus(standings, control.share(0.4))
-    search(standings, prices, control.share(0.75))
+    provable = max(map(model_size, standings.instance.domains)) <= _LARGEST_PROVABLE_MODEL
+    return search(standings, prices, control.share(0.4 if provable else 0.85))
 
 
 def _take_over(standings: Standings, number: int, proof: Proof) -> None:

@@ -63,6 +63,9 @@ class GenePool:
         hops = [(*hop.span, technology) for path in paths for hop, technology in path]
         self.hops = np.array(hops, np.int64).reshape(-1, 3)
         self.starts = np.cumsum([0, *map(len, paths)])
+        self.lightpaths = np.diff(self.starts)
+        coherent = np.add.reduceat(self.hops[:, 2] != USE_10G, self.starts[:-1], dtype=np.int64)
+        self.coherent_share = coherent / self.lightpaths
         # Long paths far outnumber short ones, so each number of lightpaths is made equally likely.
         odds = []
         for candidates in by_leg:

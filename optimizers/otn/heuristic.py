@@ -1,50 +1,64 @@
-"""Local search from several starts, then a bound from the coarsest integer model."""
+"""Local search from several starts, while the coarsest integer model proves a bound beside it."""
 
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 from optimizers.core.control import Control
 from optimizers.core.result import Outcome
+from optimizers.otn.cuts import cost_floor
 from optimizers.otn.design import Prices
 from optimizers.otn.instance import OtnInstance
 from optimizers.otn.legs import Span
 from optimizers.otn.omnibus import start_with_omnibus
-from optimizers.otn.proof import Proof, model_size
+from optimizers.otn.proof import TOLERANCE, Proof, model_size
 from optimizers.otn.search import TrunkSearch
 from optimizers.otn.standings import Standings
 from optimizers.otn.workbench import Workbench
 
 _PATIENCE_PER_SPAN = 25
-_BOUND_NODES, _BOUND_SECONDS = 200, 5.0
+_BOUND_NODES, _BOUND_SECONDS_PER_SPAN = 700, 0.5
 _LARGEST_MODEL_FOR_A_BOUND = 30_000
 
 
 def solve(instance: OtnInstance, control: Control) -> Outcome:
     standings = Standings(instance, control)
-    start_with_omnibus(standings, control.share(0.4))
-    search(standings, standings.prices, control.share(0.75))
-    prove_bounds(standings, control)
+    search(standings, standings.prices, control.share(0.97))
     return standings.outcome()
 
 
-def search(standings: Standings, prices: Prices, control: Control) -> None:
-    """Improve every horseshoe's design at these prices."""
-    control.report("Rearranging boards and lightpaths")
-    for number, domain, turn in standings.turns(control):
-        bench = Workbench(domain, prices, control.seed)
-        trunks = TrunkSearch(bench, partial(standings.offer, number, prices=prices))
-        neighbours = [Span(node, node + 1) for node in range(domain.size - 1)]
-        for copies in (0, 1, 2):
-            trunks.start_from(neighbours * copies, turn)
-        patience = _PATIENCE_PER_SPAN * len(bench.spans)
-        trunks.run(turn, standings.instance.settings.iterations, patience)
+def search(standings: Standings, prices: Prices, control: Control) -> list[float]:
+    """Give every horseshoe a design that is cheap at these prices; returns their bounds."""
+    start_with_omnibus(standings, control.share(0.4))
+    control.report("Rearranging boards and lightpaths", bound=sum(standings.bounds))
+    return [
+        _improve(standings, number, prices, turn) for number, _, turn in standings.turns(control)
+    ]
 
 
-def prove_bounds(standings: Standings, control: Control) -> None:
-    control.report("Proving a bound", bound=sum(standings.bounds))
-    nodes = min(_BOUND_NODES, standings.instance.settings.iterations or _BOUND_NODES)
-    for number, domain, turn in standings.turns(control.share(0.9, at_most=_BOUND_SECONDS)):
-        if model_size(domain) <= _LARGEST_MODEL_FOR_A_BOUND:
-            design, floor = standings.designs[number], standings.bounds[number]
-            proof = Proof(domain, standings.prices, design, floor)
-            proof.bound_only(turn, nodes)
-            standings.raise_bound(number, proof.bound)
+def _improve(standings: Standings, number: int, prices: Prices, control: Control) -> float:
+    domain, rounds = standings.instance.domains[number], standings.instance.settings.iterations
+    bench = Workbench(domain, prices, control.seed)
+    trunks = TrunkSearch(bench, partial(standings.offer, number, prices=prices))
+    neighbours = [Span(node, node + 1) for node in range(domain.size - 1)]
+    for copies in (1, 0, 2):
+        trunks.start_from(neighbours * copies, control)
+    proof = Proof(domain, prices, standings.designs[number], cost_floor(domain, prices))
+    if prices == standings.prices:
+        proof.on_progress = lambda: standings.raise_bound(number, proof.bound)
+
+    def meets_bound() -> bool:
+        design = standings.designs[number]
+        return design is not None and design.cost(prices) * (1 - TOLERANCE) <= proof.bound
+
+    with ThreadPoolExecutor(1) as beside:
+        proving = beside.submit(_prove_bound, proof, control, len(bench.spans), rounds)
+        trunks.run(control, rounds, _PATIENCE_PER_SPAN * len(bench.spans), meets_bound)
+        proving.result()
+    proof.offer(standings.designs[number])
+    return proof.bound
+
+
+def _prove_bound(proof: Proof, control: Control, spans: int, rounds: int | None) -> None:
+    if model_size(proof.domain) <= _LARGEST_MODEL_FOR_A_BOUND:
+        nodes = min(_BOUND_NODES, 3 * (rounds or _BOUND_NODES))
+        proof.bound_only(control.share(1, at_most=_BOUND_SECONDS_PER_SPAN * spans), nodes)

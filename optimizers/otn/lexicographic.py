@@ -23,13 +23,15 @@ def solve(instance: OtnInstance, control: Control) -> Outcome:
         "Wavelengths": wavelength_prices(instance),
     }
     standings = Standings(instance, control)
-    start_from_heuristic(standings, equipment_prices(instance), control)
+    bounds = start_from_heuristic(standings, equipment_prices(instance), control)
     settled: list[Prices] = []
     reached = []
     for (name, prices), share in zip(goals.items(), _TIME_SHARES, strict=True):
         control.report(f"Stage {len(settled) + 1}: {name}")
         started = control.elapsed
-        proofs = _run_stage(standings, prices, settled, control.share(share))
+        if settled:
+            bounds = [cost_floor(domain, prices) for domain in instance.domains]
+        proofs = _run_stage(standings, prices, bounds, settled, control.share(share))
         if not all(standings.designs):
             return standings.outcome()
         if not settled:
@@ -40,13 +42,17 @@ def solve(instance: OtnInstance, control: Control) -> Outcome:
 
 
 def _run_stage(
-    standings: Standings, prices: Prices, settled: list[Prices], control: Control
+    standings: Standings,
+    prices: Prices,
+    bounds: list[float],
+    settled: list[Prices],
+    control: Control,
 ) -> list[Proof]:
     proofs = []
     for number, domain, turn in standings.turns(control):
         held = standings.designs[number]
         caps = [(earlier, held.cost(earlier)) for earlier in settled if held]
-        proof = Proof(domain, prices, held, cost_floor(domain, prices), caps)
+        proof = Proof(domain, prices, held, bounds[number], caps)
         proof.run(turn)
         standings.offer(number, proof.design, prices)
         proofs.append(proof)

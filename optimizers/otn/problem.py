@@ -8,9 +8,8 @@ from optimizers.otn.instance import prepare
 from optimizers.otn.settings import OtnSettings
 
 
-def _objective(settings: OtnSettings) -> Objective:
-    title = "Equipment and electricity" if settings.years else "Equipment cost"
-    return Objective(title, "cu", "min")
+def _objective(_: OtnSettings) -> Objective:
+    return Objective("Total cost", "cu", "min")
 
 
 PROBLEM = Problem(

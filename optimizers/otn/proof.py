@@ -116,15 +116,15 @@ class Proof:
         self.bound = self.value if bound >= self._cutoff else bound
         self.on_progress()
 
-    def _offer(self, design: Design) -> None:
-        if design.cost(self.prices) < self.value:
+    def offer(self, design: Design | None) -> None:
+        if design and design.cost(self.prices) < self.value:
             self.design = design
             self._raise_bound(self.bound)
 
     def _expand(self, relaxed: BoardModel, value: float, control: Control) -> None:
         """Look for a plan with the boards and spans of a relaxed solution, every board named."""
         if not _crowded_pools(relaxed) and (design := _read_design(relaxed)):
-            self._offer(design)
+            self.offer(design)
             return
         layout = Layout(
             tuple(
@@ -145,7 +145,7 @@ class Proof:
                 if not self._found_cheaper(answer):
                     return
                 if design := _read_design(model):
-                    self._offer(design)
+                    self.offer(design)
                     return
 
     def _refine(self, relaxed: BoardModel) -> None:

@@ -44,11 +44,13 @@ class TrunkSearch:
                 bench.pin(span)
             self._settle(bench.routes, with_new_trunks, control, heat=0.0, patient=True)
 
-    def run(self, control: Control, rounds: int | None, patience: int) -> None:
+    def run(
+        self, control: Control, rounds: int | None, patience: int, good_enough: Callable[[], bool]
+    ) -> None:
         """Stop after `rounds`, or else after `patience` rounds in vain."""
         done = improved_at = 0
         while self.best and len(self.bench.routes) and not control.should_stop:
-            if done >= (rounds or improved_at + patience):
+            if done >= (rounds or improved_at + patience) or good_enough():
                 return
             phase = done % _ROUNDS_PER_CYCLE / _ROUNDS_PER_CYCLE
             record = self.best.cost
@@ -111,7 +113,7 @@ class TrunkSearch:
             closed, opened = closed + more_closed, opened + more_opened
         spans = opened + [bench.span_of(trunk) for trunk in closed]
         nodes = [node for span in spans for node in span] or [
-            self.random.integers(bench.domain.size)
+            int(self.random.integers(bench.domain.size))
         ]
         boards = bench.boards_of_routes()
         lifted = np.flatnonzero(np.isin(boards // bench.rules.slots, nodes).any(axis=1))

@@ -53,8 +53,7 @@ VIEW = View(
         Panel(
             "savings",
             "Savings against Omnibus",
-            "On equipment plus the electricity of the years planned for. Omnibus lays 100G "
-            "between all neighbours.",
+            "Omnibus is common practice: 100G between all neighbours, doubled where needed.",
             costs.savings,
         ),
         Panel(

@@ -86,19 +86,29 @@ def savings(scene: Scene) -> Drawing:
     known = [result for result in known if result.method != "omnibus"]
     if not known:
         return "This plan is Omnibus itself. Solve with another method to see what it saves."
-    shares = [100 * _figure(result, "saving") for result in known]
-    figure = chart("Method", "Saving against Omnibus (%)", showlegend=False)
-    figure.add_bar(
-        x=[method_title(result) for result in known],
-        y=shares,
-        text=[f"{share:.1f} %" for share in shares],
-        textposition="outside",
-        cliponaxis=False,
-        width=0.5,
-        marker_color=[method_colour("otn", result.method) for result in known],
-        hoverinfo="x+text",
-    )
-    return figure.update_yaxes(range=[min(0, 1.2 * min(shares)), max(5, 1.15 * max(shares))])
+    years = scene.result.settings["years"]
+    kinds = ["Equipment", "Electricity", *([f"Both over {years:g} years"] if years else [])]
+    figure = chart("Kind of cost", "Saving against Omnibus (%)", showlegend=True, bargap=0.4)
+    for result in known:
+        shares = [_saved(result, "equipment_cu"), _saved(result, "yearly_energy_cu")]
+        shares = [*shares, 100 * _figure(result, "saving")][: len(kinds)]
+        figure.add_bar(
+            x=kinds,
+            y=shares,
+            text=[f"{share:.1f} %" for share in shares],
+            textposition="outside",
+            cliponaxis=False,
+            name=method_title(result),
+            marker_color=method_colour("otn", result.method),
+            hoverinfo="name+text",
+        )
+    shown = [share for bar in figure.data for share in bar.y]
+    return figure.update_yaxes(range=[min(0, 1.3 * min(shown)), max(5, 1.15 * max(shown))])
+
+
+def _saved(result: Result, metric: str) -> float:
+    omnibus = _figure(result, f"omnibus_{metric}")
+    return round(100 * (1 - _figure(result, metric) / omnibus), 6) if omnibus else 0.0
 
 
 def _figure(result: Result, metric: str) -> float:

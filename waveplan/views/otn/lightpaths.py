@@ -84,15 +84,13 @@ def network_map(scene: Scene) -> NetworkMap:
 
 
 def horseshoe_names(result: Result) -> list[str]:
-    return [
-        f"{row.horseshoe}: {row.route if len(row.route) < 80 else row.route[:77] + '…'}"
-        for row in result.tables["horseshoes"].itertuples()
-    ]
+    chains = result.tables["horseshoes"].set_index("horseshoe")["route"]
+    return [f"{name} through {_nodes_of(result, route)[1]}" for name, route in chains.items()]
 
 
 def arcs(scene: Scene) -> Drawing:
     result = scene.result
-    name = (scene.choice or "H1").partition(":")[0]
+    name = (scene.choice or "H1").partition(" ")[0]
     horseshoe = result.tables["horseshoes"].set_index("horseshoe").loc[name]
     chain = _nodes_of(result, horseshoe["route"])
     lightpaths = result.tables["lightpaths"].query("horseshoe == @name")
@@ -105,7 +103,7 @@ def arcs(scene: Scene) -> Drawing:
         west, east = sorted((chain.index(nodes[0]), chain.index(nodes[-1])))
         by_hub_link = links == horseshoe["hub_link"]
         height = (east - west + by_hub_link) ** 0.7 * {10: -1, 100: 1, 200: 1.25}[gbps]
-        turn = np.linspace(0, np.pi, 25)
+        turn = np.linspace(0, np.pi, 41)
         label = f"{number} × {gbps}G" + (" between the hubs" if by_hub_link else "")
         figure.add_scatter(
             x=(west + east) / 2 - (east - west) / 2 * np.cos(turn),
@@ -141,5 +139,7 @@ def _with_chain(figure: go.Figure, chain: tuple[str, ...]) -> go.Figure:
         hoverinfo="text",
         showlegend=False,
     )
-    figure.update_xaxes(tickvals=places, ticktext=names, title_text="Nodes from west to east")
+    figure.update_xaxes(
+        tickvals=places, ticktext=names, showgrid=True, title_text="Nodes from west to east"
+    )
     return figure.update_yaxes(visible=False)
