@@ -12,10 +12,12 @@ from optimizers.cran.plan import Goal, Score
 
 _STAGES = ("hotels", "hops", "backup_ports")
 _RANKED = Goal(1e6, 1e3, 1.0)
+_BRANCHES_FOR_WEIGHTED_BOUND = 30
 
 
 def solve(instance: Instance, control: Control) -> Outcome:
     weighted = Goal.weighted(instance.settings)
+    # The search needs weights that rank the three as the stages do.
     is_ranked = weighted.per_hotel >= 1e3 * weighted.per_hop >= 1e6 * weighted.per_port > 0
     placement = Placement(instance, weighted if is_ranked else _RANKED, control)
     best = placement.best
@@ -39,7 +41,7 @@ def solve(instance: Instance, control: Control) -> Outcome:
     plan, score, proved = best.tables(), best.score, Score(*bounds)
     placement.note_bound(_weighted_bound(placement, last, proved))
     best.pursue(weighted)
-    placement.raise_bound(control)
+    placement.raise_bound(control, branches=_BRANCHES_FOR_WEIGHTED_BOUND)
     outcome = placement.outcome()
     stages = tuple(
         Stage(name, value, bound, "optimal" if bound == value else "feasible", took)

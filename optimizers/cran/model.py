@@ -16,11 +16,12 @@ from pyscipopt import Variable, quicksum
 
 from optimizers.core.control import Control
 from optimizers.core.scip import new_model, optimize
-from optimizers.cran.plan import Goal, Plan, empty_plan
+from optimizers.cran.plan import Goal, Plan, empty_plan, score_of
 from optimizers.cran.reach import Reach, may_exceed_max_km, options_of, steps_of
 
 MOST_PAIRS = 12_000
 MOST_ROLE_VARIABLES = 40_000
+_WIDEST_RATIO = 1e12
 
 
 @dataclass(frozen=True)
@@ -197,11 +198,13 @@ class _HotelModel:
             terms.append((goal.per_port * self.port_step, quicksum(self.ports.values())))
         else:
             constant += goal.per_port * scope.least_ports
-        unit = min((weight for weight, _ in terms if weight), default=1.0)
+        weights = [weight for weight, _ in terms if weight] or [1.0]
+        unit = max(min(weights), max(weights) / _WIDEST_RATIO)
         scip.setObjective(quicksum(weight / unit * amount for weight, amount in terms))
         if cutoff < math.inf:
             scip.setObjlimit((cutoff - constant) / unit)
         scip.setParam("limits/totalnodes", nodes)
+        # These models are small and many, and branching settles them sooner than cuts or probing.
         scip.setParam("separating/maxroundsroot", 5)
         scip.setParam("separating/aggregation/freq", -1)
         scip.setParam("presolving/maxrestarts", 0)
@@ -211,6 +214,8 @@ class _HotelModel:
             return Answer(None, cutoff, True)
         plan = None if answer.value is None else self._plan()
         bound = -math.inf if answer.bound is None else constant + unit * answer.bound
+        if plan and answer.status == "optimal" and (self.ports or not goal.per_port):
+            bound = goal.cost(*score_of(self.reach, plan))  # free of the solver's rounding
         return Answer(plan, min(cutoff, bound), answer.status == "optimal")
 
     def _plan(self) -> Plan:

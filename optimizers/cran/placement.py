@@ -12,20 +12,27 @@ from optimizers.cran.causes import links_too_small, rule_out_plain_causes
 from optimizers.cran.cover_kernels import double_cover
 from optimizers.cran.floors import Floors
 from optimizers.cran.instance import Instance
-from optimizers.cran.model import MOST_PAIRS, Scope, solve_model
-from optimizers.cran.plan import Best, Goal, hotels_of, score_of
+from optimizers.cran.layout import Layout
+from optimizers.cran.model import Scope, solve_model
+from optimizers.cran.plan import Best, Goal, hotels_of
 from optimizers.cran.reach import find_reach
-from optimizers.cran.search import Layout, Search
+from optimizers.cran.search import Search
 from optimizers.cran.tree import Tree
 
 FEWEST_HOTELS = Goal(per_hotel=1.0)
 _MOVES_PER_HOTEL = 400
+_REPAIR_MOVES = 8000
 _FAILED_REPAIRS = 4
+_COVER_WORK = 200_000_000
+_GRACE_SECONDS = 0.7
+_PAIRS_WORTH_A_MODEL = 600
 _COOLINGS_WITHOUT_GAIN = 3
 # Branches × pairs: what the fast search spends on a bound, whatever the size of the network.
 _BOUNDING_WORK = 1_000_000
-# With so few hotels in reach of a site, one model over all of them beats the tree.
+# One model over all hotels takes over from the tree where a site has this few in reach, or where
+# the tree has had to solve this many sets, as when ports outweigh hops.
 _SPARSE_REACH = 16
+_MODELS_BEFORE_HANDOVER = 120
 
 
 class Placement:
@@ -64,17 +71,19 @@ class Placement:
         control.report("Opening hotels")
         if not self._find_any_plan(control):
             return
+        layout = self._first_layout(control.share(0.6))
         with self.pursuing(FEWEST_HOTELS):
-            self.raise_bound(control.share(0.1), branches=1)
-        layout = self._first_layout(control.share(0.5))
+            self.raise_bound(control.share(0.15), branches=1)
         control.report("Closing hotels")
         self._close_hotels(layout, control.share(0.6))
         control.report("Shortening routes")
-        self.raise_bound(control.share(0.2))
+        self.raise_bound(control.share(0.15), branches=3)
         self._shorten_routes(control.share(0.8))
         control.report("Sharing backup ports")
-        self._share_ports(control.share(0.8))
-        self.raise_bound(control.share(0.8))
+        self._share_ports(control.share(0.6))
+        # While the number of hotels is in doubt, branching on hops would hardly move the bound.
+        in_doubt = self.floors.hotels < self.best.score.hotels
+        self.raise_bound(control.share(0.8), branches=8 if in_doubt else None)
 
     def raise_bound(self, control: Control, branches: int | None = None) -> None:
         """A small, fixed amount of branching."""
@@ -84,13 +93,9 @@ class Placement:
     def prove(self, control: Control) -> float:
         """Search until the best plan for the goal in force is proved; returns the goal's bound."""
         tree = self._tree()
-        tree.grow(control, self._few_branches, models=3)
-        if not tree.is_closed:
-            options = tree.remaining_scope().options_per_site(self.reach)
-            if options.sum() > MOST_PAIRS:
-                tree.grow(control)
-            elif options.mean() > _SPARSE_REACH:
-                tree.grow(control.share(0.8), models=150)
+        is_sparse = len(self.reach.option_pair) <= _SPARSE_REACH * len(self.reach.site_rrus)
+        branches = 3 * self._few_branches if is_sparse else math.inf
+        tree.grow(control, branches, _MODELS_BEFORE_HANDOVER)
         if not (tree.is_closed or control.should_stop):
             tree.solve_scope(tree.remaining_scope(), control)
             tree.grow(control)
@@ -124,50 +129,39 @@ class Placement:
 
     def _first_layout(self, control: Control) -> Layout:
         """A cover that ignores capacity, with hotels added until the links can carry it."""
-        reach, search = self.reach, self._search
-        work_per_swap = (
-            len(reach.site_rrus) + 6 * (len(reach.option_pair) / len(reach.site_rrus)) ** 2
-        )
-        swaps = int(
-            min(
-                100 * len(reach.site_rrus),
-                4e8 / work_per_swap,
-                1e8 * control.remaining / work_per_swap
-                if self.instance.settings.iterations is None
-                else math.inf,
-            )
-        )
-        layout = search.lay_out(
-            double_cover(reach, self.floors.hotels, swaps, control.seed % 2**31)
-        )
+        reach, search, sites = self.reach, self._search, len(self.reach.site_rrus)
+        work_per_swap = sites + 6 * (len(reach.option_pair) / sites) ** 2
+        swaps = int(min(100 * sites, _COVER_WORK / work_per_swap))
+        cover = double_cover(reach, self.floors.hotels, swaps, control.seed % 2**31)
+        layout = search.lay_out(cover)
+        # The only other plan has a hotel everywhere, so this one is worth running a little late.
+        deadline = max(control.deadline, control.elapsed) + _GRACE_SECONDS
         while not layout.is_feasible:
-            larger = None if control.should_stop else search.add_hotel(layout)
-            if larger is None:
+            if layout.is_open.all() or control.cancelled or control.elapsed > deadline:
                 return search.resume(self.best.plan)
-            layout = larger
+            layout = search.add_hotel(layout)
         return layout
 
     def _close_hotels(self, layout: Layout, control: Control) -> None:
         """One hotel fewer at a time, for as long as that pays and the rest can be made to fit."""
-        search, goal, failures = self._search, self.best.goal, 0
+        search, failures = self._search, 0
         while failures < _FAILED_REPAIRS and not (control.should_stop or search.is_spent):
             count = len(layout.hotels) - layout.is_feasible
-            if (
-                count < self.floors.hotels
-                or goal.cost(count, self.floors.hops[count], 0) >= self.best.cost
-            ):
+            if not self._may_pay(count, layout):
                 return
             smaller = search.drop_hotel(layout) if layout.is_feasible else layout
-            layout = search.repair(smaller, _MOVES_PER_HOTEL * min(count, 20), control)
+            layout = search.repair(smaller, min(_MOVES_PER_HOTEL * count, _REPAIR_MOVES), control)
             failures = 0 if layout.is_feasible else failures + 1
             if failures == 1:
                 with self.pursuing(FEWEST_HOTELS):
                     self.raise_bound(control.share(0.3))
-            elif (
-                layout.is_feasible
-                and goal.cost(*score_of(self.reach, layout.plan)) > self.best.cost + goal.per_hotel
-            ):
-                return
+
+    def _may_pay(self, count: int, layout: Layout) -> bool:
+        """Whether a plan with `count` hotels, one step on from `layout`, might beat the best."""
+        if count < self.floors.hotels:
+            return False
+        hops = max(self.floors.hops[count], layout.hops * layout.is_feasible)
+        return self.best.goal.cost(count, hops, layout.ports) < self.best.cost
 
     def _shorten_routes(self, control: Control) -> None:
         best, search, fruitless = self.best, self._search, 0
@@ -183,12 +177,12 @@ class Placement:
         """Anneal the roles in each set that ties, then let a model try the best set briefly."""
         best = self.best
         for plan in best.plan, *self._search.ties.values():
-            best.offer(self._search.with_shared_ports(plan, 200 if control.should_stop else 2000))
+            best.offer(self._search.with_shared_ports(plan))
             if control.should_stop:
                 return
         count = best.score.hotels
         scope = Scope(hotels_of(self.reach, best.plan), count, count, int(self.floors.ports[count]))
-        if scope.options_per_site(self.reach).sum() <= 600:
+        if scope.options_per_site(self.reach).sum() <= _PAIRS_WORTH_A_MODEL:
             answer = solve_model(self.reach, best.goal, scope, best.cost, control, nodes=20)
             if answer.plan:
                 best.offer(answer.plan)

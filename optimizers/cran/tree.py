@@ -151,7 +151,7 @@ class Tree:
         goal, most = self._goal, min(self._floors.most_hops, self._goal.most_hops)
         if goal.per_hop and self._best.found:
             spare = self._best.cost - goal.cost(size, 0, self._floors.ports[size])
-            most = min(most, math.floor(spare / goal.per_hop + _NOISE))
+            most = math.floor(min(most, spare / goal.per_hop + _NOISE))
             if not _cheaper(goal.cost(size, most, self._floors.ports[size]), self._best.cost):
                 most -= 1
         return most + _NOISE
@@ -181,6 +181,7 @@ class Tree:
         if not len(free):
             self._keep(replace(branch, state=state))
             return
+        # A hotel that opens in most rounds, but not all, moves the bound of both children.
         hotel = free[np.argmax(np.minimum(popularity[free], 1.4 - popularity[free]))]
         for decision in CLOSED, OPEN:
             child = state.copy()

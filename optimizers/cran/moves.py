@@ -1,0 +1,117 @@
+"""Which hotels the search tries to close and to open next."""
+
+import random
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from optimizers.cran.layout import Layout
+from optimizers.cran.reach import NONE, Reach, options_of, pairs_of
+
+_TRIED_AT_ONCE = 8
+
+
+class Move(NamedTuple):
+    """`opening` holds NONE where no hotel could be found."""
+
+    closing: list[int]
+    opening: list[int]
+
+
+class Moves:
+    """`urgency` weighs each site's lack of a hotel; the search raises it while that lasts."""
+
+    def __init__(self, reach: Reach, seed: int) -> None:
+        self._reach = reach
+        self._random = random.Random(seed)
+        self._tie_breaks = np.random.default_rng(seed)
+        hotels, sites, options = len(reach.hotel_node), len(reach.site_rrus), reach.option_pair
+        self._hotel_at = np.full(reach.pair_node.max() + 1, NONE)
+        self._hotel_at[reach.hotel_node] = np.arange(hotels)
+        self._coverage = csr_array(
+            (np.ones(len(options)), (reach.pair_hotel[options], reach.pair_site[options])),
+            shape=(hotels, sites),
+        )
+        self.sites_of = np.split(self._coverage.indices, self._coverage.indptr[1:-1])
+        self.urgency = np.ones(sites)
+
+    def relocation(self, layout: Layout) -> Move:
+        """As many hotels as before, mostly moved about where the trouble is."""
+        site = self._troubled_site(layout) if self._chance(0.7) else self._any_site()
+        around = self._hotels_near(site)
+        around = around[layout.is_open[around]]
+        if not len(around) or self._chance(0.15):
+            drawn = self._random.choices(layout.hotels.tolist(), k=_TRIED_AT_ONCE)
+            spare = min(drawn, key=lambda hotel: self._loss(layout, hotel))
+            return Move([spare], [self._newcomer(layout, site)])
+        closing = [self._random.choice(around.tolist())]
+        if self._chance(0.4):
+            return Move(closing, [self._stand_in(layout, closing[0])])
+        if self._chance(0.25):
+            closing = sorted({*closing, self._random.choice(around.tolist())})
+        return Move(closing, [self._neighbour(layout, hotel) for hotel in closing])
+
+    def resizing(self, layout: Layout) -> Move:
+        if self._chance(0.5):
+            return Move([self._random.choice(layout.hotels.tolist())], [])
+        return Move([], [self._newcomer(layout, self._any_site())])
+
+    def additions(self, layout: Layout) -> list[Move]:
+        """A few hotels to add where the trouble is; none only if every hotel is open."""
+        near = {self._newcomer(layout, self._troubled_site(layout)) for _ in range(_TRIED_AT_ONCE)}
+        hotels = sorted(near - {NONE}) or np.flatnonzero(~layout.is_open)[:1].tolist()
+        return [Move([], [hotel]) for hotel in hotels]
+
+    def removals(self, layout: Layout) -> list[Move]:
+        """The few hotels that do least."""
+        pairs = layout.plan.pair[layout.plan.pair != NONE]
+        served = np.bincount(self._reach.pair_hotel[pairs], minlength=len(layout.is_open))
+        idlest = sorted(layout.hotels.tolist(), key=lambda h: served[h] + self._loss(layout, h))
+        return [Move([hotel], []) for hotel in idlest[:_TRIED_AT_ONCE]]
+
+    def _loss(self, layout: Layout, hotel: int) -> float:
+        """The urgency of the sites that cannot do without this hotel."""
+        sites = self.sites_of[hotel]
+        return float(self.urgency[sites] @ (layout.lacking[sites] >= 0))
+
+    def _stand_in(self, layout: Layout, hotel: int) -> int:
+        """One of the hotels that would leave the fewest sites short, in this one's place."""
+        short = layout.lacking > 0
+        short[self.sites_of[hotel]] = layout.lacking[self.sites_of[hotel]] >= 0
+        gain = self._coverage @ (self.urgency * short)
+        gain += self._tie_breaks.random(len(gain)) / 2
+        return self._early_closed_one(layout, np.argsort(-gain), spread=2)
+
+    def _neighbour(self, layout: Layout, hotel: int) -> int:
+        nearby = self._hotel_at[self._reach.pair_node[pairs_of(self._reach, hotel)]]
+        return self._early_closed_one(layout, nearby[nearby != NONE], spread=5)
+
+    def _newcomer(self, layout: Layout, site: int) -> int:
+        return self._early_closed_one(layout, self._hotels_near(site), spread=15)
+
+    def _early_closed_one(self, layout: Layout, hotels: np.ndarray, spread: float) -> int:
+        """A closed hotel, on average `spread` places down the list."""
+        closed = hotels[~layout.is_open[hotels]]
+        if not len(closed):
+            return NONE
+        return int(closed[int(self._random.expovariate(1 / spread)) % len(closed)])
+
+    def _troubled_site(self, layout: Layout) -> int:
+        """A site that lacks a hotel or crosses an overloaded link; any site, if there is none."""
+        reach, plan = self._reach, layout.plan
+        troubled = layout.lacking > 0
+        if layout.overload and not (troubled.any() and self._chance(0.5)):
+            on_route = np.arange(plan.links.shape[2]) < reach.pair_hops[plan.pair][..., None]
+            troubled = ((plan.load > reach.capacity)[plan.links] & on_route).any(axis=(1, 2))
+        sites = np.flatnonzero(troubled).tolist()
+        return self._random.choice(sites) if sites else self._any_site()
+
+    def _hotels_near(self, site: int) -> np.ndarray:
+        return self._reach.pair_hotel[options_of(self._reach, site)]
+
+    def _any_site(self) -> int:
+        return self._random.randrange(len(self.urgency))
+
+    def _chance(self, probability: float) -> bool:
+        return self._random.random() < probability
