@@ -103,7 +103,9 @@ class Optimiser:
             if design is None:
                 return
             search = Search(problem, self._guide, control.seed)
-            self._offer(search.finish(design, usual_moves(problem), control))
+            # As it is, and tidied: the guide may weigh a late goal less than tidiness.
+            for moves in (0, usual_moves(problem)):
+                self._offer(search.finish(design, moves, control))
             # Links that the model did not watch may have filled up; if so, it has more to say.
             lit = problem.slots_lit(design.lightpaths)
             filled = {n for n, used in enumerate(lit) if used > slots * problem.fibres_owned(n)}

@@ -154,7 +154,7 @@ def change_lightpaths(draft: Draft, node: int, partner: int) -> bool:
     elif move < 0.73:  # split
         first, then = (one, node), (other, node if pick(draft.whole, 2) else partner)
     elif move < 0.8:  # merge
-        first, then = (one, third if fourth == other or fourth == one else fourth), (-1, -1)
+        first, then = (one, third if fourth in (one, other) else fourth), (-1, -1)
     else:  # trade ends
         first, then = (one, third), (other, fourth)
     for source, target in (first, then):

@@ -43,7 +43,7 @@ def test_an_export_is_todays_network_year_after_year(tmp_path):
         settings = {"first_year": year, "base_year": 2017, "price_erosion": 0.1, "growth": 0}
         result = solve([line(traffic), *earlier], strategy="OLR", slots=6, **settings)
         result.save(tmp_path / str(year))
-        earlier = sorted((tmp_path / str(year)).glob("*.csv"))
+        earlier = [tmp_path / str(year)]
         spent.append(result.objective)
     assert spent == approx(by_period(whole, "capex"))
 
