@@ -5,19 +5,20 @@ from sample_data.sample import Sample
 
 SAMPLES = (
     Sample(
+        "osnr-usa",
+        "United States, short of reach",
+        "SNDlib's 26-city US network with 400 synthetic uniform demands and a band of 160 slots. "
+        "400 Gb/s crosses the continent only where the fibres are quiet.",
+        lambda: with_uniform_traffic("sndlib/janos-us", 400, seed=2),
+        {"slots": 160},
+    ),
+    Sample(
         "osnr-europe",
         "Europe, short of spectrum",
         "SNDlib's 28-city European network with 300 synthetic uniform demands and a band of 96 "
-        "slots. Narrower channels let more traffic through, if their neighbours allow.",
+        "slots. Routes are shorter, so the reach table loses little.",
         lambda: with_uniform_traffic("sndlib/nobel-eu", 300, seed=1),
         {"slots": 96},
-    ),
-    Sample(
-        "osnr-usa",
-        "United States, short of reach",
-        "SNDlib's 26-city US network with 400 synthetic uniform demands and the whole C band. "
-        "400 Gb/s crosses the continent only where the fibres are quiet.",
-        lambda: with_uniform_traffic("sndlib/janos-us", 400, seed=2),
     ),
     Sample(
         "osnr-poland",

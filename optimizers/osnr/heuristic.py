@@ -46,7 +46,7 @@ def most_throughput(instance: Instance, relaxation: Relaxation, control: Control
         # Where interference leaves no width to gain this is `rsa`, whose own search is faster.
         by_table = TablePlanner(instance, searching.share(0.15))
         if by_table.relaxation.bound > search.best.gbps:
-            search.adopt(by_table.plan(searching if counted else searching.share(0.5)))
+            search.adopt(by_table.plan(searching if counted else searching.share(0.85)))
     if not counted:
         search.improve(searching, stretch=True)
     return search.finished_plan(control)

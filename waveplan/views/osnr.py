@@ -110,7 +110,7 @@ def noise_split(scene: Scene) -> Drawing:
         f"SNR {row['snr_db']:.2f} dB, needs {row['required_db']:.2f} dB: "
         f"{row['bandwidth_ghz']:g} GHz over {row['spans']} spans"
     )
-    figure = chart("Share of the noise that its threshold allows (%)", "", 260, showlegend=False)
+    figure = chart("Share of the noise that its threshold allows (%)", "", 320, showlegend=False)
     shares = [100 * share for share, _ in causes.values()]
     figure.add_bar(
         x=shares,
