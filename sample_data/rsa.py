@@ -17,6 +17,12 @@ def with_gravity_traffic(topology: str, count: int, seed: int) -> Frames:
     return tables | {"demands": gravity_demands(tables["nodes"], tables["links"], count, seed)}
 
 
+def gabriel_network(nodes: int, demands: int) -> Frames:
+    """One of topohub's synthetic Gabriel graphs, which lie on a plane, with uniform traffic."""
+    tables = with_uniform_traffic(f"gabriel/{nodes}/0", demands, seed=1)
+    return tables | {"nodes": tables["nodes"].rename(columns={"lon": "x", "lat": "y"})}
+
+
 SAMPLES = (
     Sample(
         "rsa-europe",

@@ -25,6 +25,8 @@ class MasterLP:
     def __init__(self, sense: Sense, row_lower: ArrayLike, row_upper: ArrayLike) -> None:
         self._lp = highspy.Highs()
         self._lp.setOptionValue("output_flag", False)
+        # Primal after new columns and dual after new rows; the default is always dual.
+        self._lp.setOptionValue("simplex_strategy", 0)
         if sense == "max":
             self._lp.changeObjectiveSense(highspy.ObjSense.kMaximize)
         self.add_rows(row_lower, row_upper)

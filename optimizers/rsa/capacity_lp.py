@@ -250,17 +250,20 @@ class _CapacityLP(ABC):
         router = self.router
         prices = np.zeros_like(self.capacity)
         prices[0] = self.worth * self.rates.mean() / 100
-        overload = np.zeros(self.instance.fibre_count)
-        for step in np.geomspace(0.6, 0.01, PRICE_UPDATES):
+        trend, spread = np.zeros(self.instance.fibre_count), np.ones(self.instance.fibre_count)
+        for step in np.geomspace(0.4, 0.01, PRICE_UPDATES):
             if control.should_stop:
                 return
             priced = self._price(prices)
             kinds = router.kind[priced.requests]
             takes = router.count[kinds] * router.width[priced.requests] / self.divisors[0]
             per_hop = np.repeat(takes * self._carried(priced), priced.routes.hops)
-            load = np.bincount(router.fibre[priced.routes.arcs], per_hop, len(overload))
-            overload = (overload + np.clip(self._load_ratio(load, prices) - 1, -1, 1)) / 2
-            prices = np.maximum(prices * np.exp(step * overload), 1e-6 * prices[:1].max())
+            load = np.bincount(router.fibre[priced.routes.arcs], per_hop, len(trend))
+            overload = np.clip(self._load_ratio(load, prices) - 1, -1, 1)
+            # Dividing by the usual size of its overload lets a slightly full fibre catch up.
+            trend, spread = (trend + overload) / 2, 0.9 * spread + 0.1 * overload**2
+            factor = np.exp(step * trend / np.sqrt(spread + 1e-6))
+            prices = np.maximum(prices * factor, 1e-5 * prices[:1].max())
             prices[1:] = 0
 
     def _carried(self, priced: _Priced) -> np.ndarray:

@@ -57,6 +57,20 @@ def _lowest_fit(free: np.ndarray, fibres: np.ndarray, width: int, common: np.nda
 
 
 @kernel
+def _not_before(
+    free: np.ndarray, fibres: np.ndarray, first_hop: int, end_hop: int, slot: int, width: int
+) -> int:
+    """`slot` if a lightpath can start there, or else the end of the first obstacle met."""
+    for wanted in range(slot, slot + width):
+        for hop in range(first_hop, end_hop):
+            if not _has(free, fibres[hop], wanted):
+                while wanted < 64 * (free.shape[1] - 1) and not _has(free, fibres[hop], wanted):
+                    wanted += 1
+                return wanted
+    return slot
+
+
+@kernel
 def fit_in_order(
     free: np.ndarray,
     demand: np.ndarray,
@@ -73,23 +87,28 @@ def fit_in_order(
     With `by_slot`, go through the order once for each slot, placing only what starts there.
     """
     common = np.empty((1, free.shape[1]), uint64)
-    earliest = np.zeros(len(width), np.int64)
-    waiting, count, slot = order.copy(), len(order), 0
+    waiting, earliest = order.copy(), np.zeros(len(order), np.int64)
+    count, slot, band = len(order), 0, 64 * (free.shape[1] - 1)
     while count:
-        still_waiting = 0
-        for each in waiting[:count]:
-            if chosen[demand[each]] >= 0:
-                continue
-            if earliest[each] <= slot:
-                route = fibres[start[each] : start[each + 1]]
-                earliest[each] = _lowest_fit(free, route, width[each], common)
-                if earliest[each] >= 0 and (earliest[each] <= slot or not by_slot):
-                    flip(free, route, earliest[each], width[each])
-                    chosen[demand[each]], first_slot[demand[each]] = each, earliest[each]
-            if earliest[each] >= 0:
-                waiting[still_waiting] = each
-                still_waiting += 1
-        count, slot = still_waiting, slot + 1
+        still_waiting, next_slot = 0, band
+        for position in range(count):
+            each, first = waiting[position], earliest[position]
+            if first <= slot:
+                if chosen[demand[each]] >= 0:
+                    continue
+                hops = start[each], start[each + 1]
+                if by_slot:
+                    first = _not_before(free, fibres, hops[0], hops[1], slot, width[each])
+                else:
+                    first = _lowest_fit(free, fibres[hops[0] : hops[1]], width[each], common)
+                if first >= 0 and (first == slot or not by_slot):
+                    flip(free, fibres[hops[0] : hops[1]], first, width[each])
+                    chosen[demand[each]], first_slot[demand[each]] = each, first
+                    continue
+            if 0 <= first < band:
+                waiting[still_waiting], earliest[still_waiting] = each, first
+                still_waiting, next_slot = still_waiting + 1, min(next_slot, first)
+        count, slot = still_waiting, next_slot
 
 
 @kernel

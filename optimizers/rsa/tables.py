@@ -67,10 +67,14 @@ class FibreRow(Frozen):
 class LinkUseRow(FibreRow):
     lightpaths: int = declare(title="Lightpaths")
     slots_lit: int = declare(title="Lit", unit="slots")
-    load: float = declare(title="Load", unit="fraction", help="The fraction of the band that is lit.")
+    load: float = declare(
+        title="Load", unit="fraction", help="The fraction of the band that is lit."
+    )
     largest_free_run: int = declare(title="Largest free run", unit="slots")
     fragmentation: float = declare(
-        title="Fragmentation", unit="fraction", help="The fraction of free slots outside the largest run."
+        title="Fragmentation",
+        unit="fraction",
+        help="The fraction of free slots outside the largest run.",
     )
 
 

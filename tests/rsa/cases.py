@@ -9,7 +9,15 @@ import pandas as pd
 import waveplan
 from waveplan.api import as_inputs, set_up
 
-METHODS = ("heuristic", "first-fit", "ksp-first-fit", "cg-link", "cg-node", "exact", "lexicographic")
+METHODS = (
+    "heuristic",
+    "first-fit",
+    "ksp-first-fit",
+    "cg-link",
+    "cg-node",
+    "exact",
+    "lexicographic",
+)
 LINE = [("A", "B", 100), ("B", "C", 100)]
 TRIANGLE = [*LINE, ("A", "C", 150)]
 

@@ -65,7 +65,7 @@ def test_least_spectrum(seed):
 
 @pytest.mark.parametrize("bound_of", [capacity_lp.throughput_bound, capacity_lp.spectrum_bound])
 def test_bounds_without_the_simplex_method_are_valid_and_close(bound_of, monkeypatch):
-    instance = instance_of("sample:rsa-europe")
+    instance = instance_of("sample:rsa-europe", slots=160)
     tight = bound_of(instance, Control()).bound
     hurried = bound_of(instance, Control(0)).bound
     monkeypatch.setattr(capacity_lp, "MOST_KINDS_FOR_SIMPLEX", 0)

@@ -32,7 +32,9 @@ def test_opposite_directions_clash_only_on_a_shared_spectrum(method, fibres, car
 
 @every_method
 def test_parallel_links_each_have_a_spectrum(method):
-    result = solve(tables([("A", "B", 10), ("A", "B", 20)], [("A", "B", 100, 4)] * 3), method, slots=4)
+    result = solve(
+        tables([("A", "B", 10), ("A", "B", 20)], [("A", "B", 100, 4)] * 3), method, slots=4
+    )
     assert sorted(result.tables["lightpaths"]["links"]) == ["L1", "L2"]
 
 
