@@ -1,8 +1,5 @@
 """The genetic algorithm's candidate paths, and the cost of a choice among them."""
 
-from collections import Counter
-from itertools import pairwise
-
 import numpy as np
 
 from optimizers.core.kernels import kernel
@@ -63,21 +60,31 @@ class GenePool:
         hops = [(*hop.span, technology) for path in paths for hop, technology in path]
         self.hops = np.array(hops, np.int64).reshape(-1, 3)
         self.starts = np.cumsum([0, *map(len, paths)])
-        self.lightpaths = np.diff(self.starts)
+        self._sizes = np.array([len(candidates) for candidates in by_leg])
+        self._firsts = np.cumsum(self._sizes) - self._sizes
+        self._lightpaths = np.diff(self.starts)
+        self._links = np.array([sum(len(hop.span.links) for hop, _ in path) for path in paths])
         coherent = np.add.reduceat(self.hops[:, 2] != USE_10G, self.starts[:-1], dtype=np.int64)
-        self.coherent_share = coherent / self.lightpaths
-        # Long paths far outnumber short ones, so each number of lightpaths is made equally likely.
-        odds = []
-        for candidates in by_leg:
-            lengths = Counter(map(len, candidates))
-            odds += [1 / len(lengths) / lengths[len(path)] for path in candidates]
-        self._cumulative = np.cumsum(odds)
-        self._ranges = np.array(list(pairwise(np.cumsum([0, *map(len, by_leg)]))))
+        self._coherent_share = coherent / self._lightpaths
+        self._even_odds = self._odds(0.0, 0.0)
 
-    def draw(self, legs: np.ndarray, random: np.random.Generator) -> np.ndarray:
-        """A random gene of each of these legs."""
-        genes = np.searchsorted(self._cumulative, legs + random.random(legs.shape))
-        return np.clip(genes, self._ranges[legs, 0], self._ranges[legs, 1] - 1)
+    def _odds(self, coherence: float, grooming: float) -> np.ndarray:
+        """Cumulative odds, which add up to 1 within each leg. Detours far outnumber direct paths,
+        so each further link makes a path less likely."""
+        appeal = coherence * self._coherent_share + grooming * self._lightpaths - 2.0 * self._links
+        weights = np.exp(appeal - np.repeat(np.maximum.reduceat(appeal, self._firsts), self._sizes))
+        return np.cumsum(weights / np.repeat(np.add.reduceat(weights, self._firsts), self._sizes))
+
+    def draw(
+        self, legs: np.ndarray, random: np.random.Generator, leaning: bool = False
+    ) -> np.ndarray:
+        """A random gene of each of these legs. With `leaning`, all share a random taste for
+        coherent or 10G, and for grooming or express lightpaths."""
+        odds = self._even_odds
+        if leaning:
+            odds = self._odds(random.uniform(-20, 20), random.uniform(-2, 2))
+        genes = np.searchsorted(odds, legs + random.random(legs.shape))
+        return np.clip(genes, self._firsts[legs], self._firsts[legs] + self._sizes[legs] - 1)
 
 
 @kernel

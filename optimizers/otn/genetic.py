@@ -26,7 +26,7 @@ _LOW_FITNESS, _HIGH_FITNESS, _NEARLY_FEASIBLE = 1.005, 1.05, 0.95
 _GROUP_SHARES = (0.7, 0.2, 0.1)
 _STUCK_AFTER = 50
 # It gives none for these.
-_CROSSOVER_RATE, _MOST_MUTATIONS, _DRAWS_PER_GENE = 0.8, 3, 12
+_CROSSOVER_RATE, _MOST_MUTATIONS = 0.8, 3
 _MOST_GENES, _MOST_REMEMBERED_GENES = 60_000, 5_000_000
 
 
@@ -81,13 +81,9 @@ class Population:
         self._known: dict[bytes, tuple[float, int]] = {}
 
     def _newcomers(self, count: int) -> np.ndarray:
-        """Random members, each with its own leaning between 10G and coherent. Without one they
-        would all install both everywhere, and breeding would seldom get rid of either."""
-        pool = self.pool
-        drawn = pool.draw(np.tile(self.legs, (_DRAWS_PER_GENE, count, 1)), self.random)
-        leaning = self.random.uniform(-1, 1, (count, 1))
-        appeal = 8 * leaning * pool.coherent_share[drawn] - pool.lightpaths[drawn]
-        return np.take_along_axis(drawn, appeal.argmax(axis=0)[None], axis=0)[0]
+        """Without a leaning of its own, each would install both technologies everywhere."""
+        genomes = [self.pool.draw(self.legs, self.random, leaning=True) for _ in range(count)]
+        return np.array(genomes, np.int64).reshape(count, len(self.legs))
 
     def appraise(self, control: Control) -> bool:
         """Price every member; False if time ran out first."""
