@@ -45,7 +45,8 @@ def tighten(model: PeriodModel, objective: dict[int, float], control: Control) -
     uppers = np.array([column.upper for column in model.columns]) - shift
     lp.add_columns(costs, [((), ())] * len(shift), uppers)
     rounding = _Rounding(model)
-    bound, rows, cuts, binding = 0.0, model.rows, [], []
+    cuts: list[Row] = []
+    bound, rows, binding = 0.0, model.rows, []
     for _ in range(MOST_ROUNDS):
         _add_rows(lp, rows, shift)
         solution = lp.solve(control)

@@ -1,5 +1,6 @@
 """Plans the periods in turn, sharing the time among them, and gathers the answer."""
 
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from statistics import fmean
@@ -13,8 +14,10 @@ from optimizers.incremental.plan import NetworkState, plan_frames
 from optimizers.incremental.tables import PERIOD_BOUNDS
 
 WEIGHTED_COST = "Weighted cost"
-# Writing and checking the plan, and the least that a period takes, per flow or lightpath in it.
+# The time kept back to write and check the plan, for each flow or lightpath in it.
 SECONDS_PER_ROW = 1.5e-4
+# Work allowed on routes after the deadline, so that a small network always gets its plan.
+GRACE_SECONDS = 1.0
 SCOPE_NOTE = (
     "Each period is planned with its own forecast alone. Its bound holds for that period, given "
     "the network before it and the candidate routes; no optimum is claimed over the horizon, and "
@@ -47,11 +50,11 @@ def plan_horizon(instance: Instance, control: Control, plan_period: PeriodPlanne
     """A planner that is out of time must still answer, at once: half a horizon is no plan."""
     candidates, periods = Candidates(instance), instance.periods
     control.report("Finding candidate routes")
-    # Routes are found even just after a stop, so that a small network still gets its plan.
-    grace = Control(control.remaining + 1.0)
-    options = []
+    options, grace_ends = [], time.thread_time() + GRACE_SECONDS
     for period in periods:
-        options.append(candidates.of(period, lambda: grace.should_stop or _late(control, grace)))
+        options.append(
+            candidates.of(period, lambda: control.should_stop and time.thread_time() > grace_ends)
+        )
         if options[-1] is None:
             return Outcome(None, notes=("Time ran out while candidate routes were being found.",))
     states, goals = [instance.today], []
@@ -65,10 +68,6 @@ def plan_horizon(instance: Instance, control: Control, plan_period: PeriodPlanne
         states.append(state)
         goals.append(reached)
     return _outcome(instance, states, goals)
-
-
-def _late(control: Control, grace: Control) -> bool:
-    return control.cancelled and grace.elapsed > 1.0
 
 
 def _time_for(problem: PeriodProblem, control: Control) -> Control:

@@ -69,7 +69,7 @@ class PeriodModel(LinearModel):
         prices = {"remove": weights.lightpath_changes, "release": weights.ip_changes}
         prices["fullest_link"] = weights.spectrum
         return self.terms(
-            (key, weights.capex * self.problem.price(key[1]))
+            (key, weights.capex * self.problem.price(key[-1]))
             if isinstance(key[-1], Item)
             else (key, prices.get(str(key[0]), 0.0))
             for key in self.number

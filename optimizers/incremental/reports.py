@@ -39,15 +39,15 @@ class Transition:
 
 
 def summarise(instance: Instance, transitions: Sequence[Transition]) -> Verdict:
-    periods, orders, inventory, adjacencies, fibre_use = [], [], [], [], []
+    periods, orders, fibre_use = [], [], []
     for transition in transitions:
         work = list(_work_orders(instance.network, transition))
         lit = list(_fibre_use(instance.network, transition))
         periods.append(_period_row(instance, transition, work, lit))
         orders += work
         fibre_use += lit
-        inventory += _inventory(instance, transition)
-        adjacencies += _adjacencies(instance.network, transition)
+    inventory = [row for each in transitions for row in _inventory(instance, each)]
+    adjacencies = [row for each in transitions for row in _adjacencies(instance.network, each)]
     by_period = tables.PERIODS.frame(periods)
     by_period["cumulative_capex"] = by_period["capex"].cumsum()
     summed = ("capex", *LAYERS, "lightpath_changes", "ip_changes", "weighted_cost")

@@ -12,7 +12,7 @@ from optimizers.incremental.tables import INVENTORY, IP_FLOWS, LIGHTPATHS, PURCH
 
 
 def read_today(case: Case, settings: IncrementalSettings, reader: rules.Reader) -> NetworkState:
-    written = {row.period for table in TODAY for row in case.rows(table)}
+    written = {period for table in TODAY for period in rules.rows_by_period(case, table)}
     if settings.from_period is not None and settings.from_period > max(written, default=0):
         known = f"the earlier plan ends with period {max(written)}" if written else "none was given"
         raise InputError(
