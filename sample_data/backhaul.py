@@ -1,4 +1,4 @@
-"""Synthetic backhaul networks, with the base-station rates of Mathew et al. (2015), Table IV."""
+"""Synthetic backhaul networks, on the base-station rates of Mathew et al. (2015), Table IV."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -49,7 +49,10 @@ def _frames(
 
 
 def western_ghats() -> Frames:
-    """Five towers and five sites between Mumbai, Pune and Nashik."""
+    """Five towers and five sites between Mumbai, Pune and Nashik.
+
+    Some towers are bursty and close to 1 Gb/s, so that K decides their port rate.
+    """
     places = {
         "Mumbai": (19.08, 72.88),
         "Kalyan": (19.24, 73.13),
@@ -65,14 +68,14 @@ def western_ghats() -> Frames:
     ring = "Mumbai Panvel Lonavala Pune Chakan Junnar Sangamner Nashik Igatpuri Kalyan Mumbai"
     links = [*pairwise(ring.split()), ("Kalyan", "Panvel"), ("Kalyan", "Junnar")]
     traffic = [
-        ("Lonavala", "Pune", [GIGABIT, FAST, FAST]),
-        ("Chakan", "Pune", [GIGABIT, GIGABIT]),
-        ("Junnar", "Pune", [FAST, FAST]),
+        ("Lonavala", "Pune", [(0.1, 0.35), (0.12, 0.35), (0.12, 0.3), (0.14, 0.35)]),
+        ("Chakan", "Pune", [(0.15, 0.45), (0.15, 0.4), (0.12, 0.35), (0.18, 0.4)]),
+        ("Junnar", "Pune", [(0.1, 0.4)]),
         ("Junnar", "Nashik", [GIGABIT]),
         ("Sangamner", "Nashik", [GIGABIT]),
-        ("Igatpuri", "Nashik", [FAST, E1]),
+        ("Igatpuri", "Nashik", [FAST]),
         ("Igatpuri", "Mumbai", [FAST]),
-        ("Pune", "Mumbai", [TEN_GIGABIT, GIGABIT, GIGABIT, GIGABIT]),
+        ("Pune", "Mumbai", [TEN_GIGABIT, GIGABIT, GIGABIT]),
         ("Nashik", "Mumbai", [GIGABIT, GIGABIT, GIGABIT]),
         ("Mumbai", "Pune", [TEN_GIGABIT, GIGABIT]),
         ("Mumbai", "Nashik", [GIGABIT, GIGABIT]),
@@ -105,7 +108,7 @@ def tiered_network(
             points[name] = points[anchor] + radius * (1 - np.exp(1j * angle))
         links.extend(pairwise([anchor, *names, anchor] if size > 2 else [anchor, *names]))
 
-    metro = {}
+    metro: dict[str, complex] = {}
     for number, name in enumerate(core, 1):
         ring = [f"Metro {number}.{step + 1}" for step in range(metro_ring)]
         add_ring(name, ring, 25.0, np.exp(2j * np.pi * random.random()))
@@ -160,7 +163,8 @@ def _mobile_requests(
         near = _nearest(points, tower, centres)
         for pick in random.choice(len(rates), random.integers(1, 5), p=shares):
             centre = near[int(random.random() < 0.25)]
-            requests += [(tower, centre, *rates[pick]), (centre, tower, *rates[pick])]
+            average, peak = rates[int(pick)]
+            requests += [(tower, centre, average, peak), (centre, tower, average, peak)]
     return requests
 
 

@@ -17,16 +17,19 @@ from optimizers.core.scip import optimize
 LARGE = 1500
 # Beyond this many the model is not built.
 _LARGEST = 30_000
-_BRANCHES = 400
+_BRANCHES_PER_REQUEST = 2
 # An interior point stops up to 1e-8 above the LP's optimum, so this much is given back.
 _INTERIOR_MARGIN = 1e-6
 
 
-def lower_bound(reach: Reach, prices: Prices, control: Control, branches: int = _BRANCHES) -> float:
+def lower_bound(
+    reach: Reach, prices: Prices, control: Control, branches: int | None = None
+) -> float:
     """The better of two bounds. `branches` limits the search of the counting model; -1 does not."""
     bound = node_by_node(reach, prices)
     control.report(bound=bound)
     requests = len(reach.instance.requests)
+    branches = branches or _BRANCHES_PER_REQUEST * requests
     counting = Counting(reach, prices, control)
     if requests <= _LARGEST and counting.build():
         model = counting.model
@@ -45,7 +48,8 @@ def _branch(model: Model, control: Control, branches: int) -> float | None:
     model.setParam("conflict/enable", False)
     model.setParam("nodeselection/bfs/stdpriority", 1_000_000)
     model.setParam("nodeselection/bfs/maxplungedepth", 0)
-    model.setParam("branching/pscost/priority", 100_000)
+    model.setParam("branching/relpscost/minreliable", 1)
+    model.setParam("branching/relpscost/maxreliable", 1)
     model.setParam("limits/totalnodes", branches)
     return optimize(model, control).bound
 
@@ -73,7 +77,7 @@ def _relax(model: Model, control: Control) -> float | None:
     # Undoing a presolve needs a vertex, which an interior point is not.
     lp.set_option("presolve", "off")
     solution = lp.solve(control)
-    return solution and solution.objective * (1 - _INTERIOR_MARGIN)
+    return solution.objective * (1 - _INTERIOR_MARGIN) if solution else None
 
 
 def node_by_node(reach: Reach, prices: Prices) -> float:

@@ -225,7 +225,7 @@ def _towers_have_one_wavelength(instance: Instance, sections: list[_Section]) ->
 
 
 def _one_packet_platform(instance: Instance, sections: list[_Section]) -> Iterator[str]:
-    cards = defaultdict(set)
+    cards: dict[int, set[str]] = defaultdict(set)
     for section in sections:
         for node in (section.start, section.end):
             cards[node].update(section.kind.cards)

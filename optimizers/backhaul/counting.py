@@ -9,7 +9,7 @@ between two sites.
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import product
@@ -71,7 +71,7 @@ class Counting:
         for rider, request in enumerate(self._instance.requests):
             if not {request.source, request.target} & towers:
                 pairs[request.source, request.target].append(rider)
-        for step in (
+        steps: tuple[Callable[[], None], ...] = (
             *(partial(self._tower_has_one_section_a_side, tower) for tower in sorted(towers)),
             *(
                 partial(self._direct_sections_hold_riders, *ends, own)
@@ -81,7 +81,8 @@ class Counting:
             *(partial(self._trunks_hold_own_traffic, *end) for end in product(sites, SIDES)),
             *(partial(self._many_channels_need_a_roadm, *end) for end in product(sites, SIDES)),
             self._trunks_hold_all_traffic,
-        ):
+        )
+        for step in steps:
             if self._control.should_stop:
                 return False
             step()
@@ -172,6 +173,9 @@ class Counting:
         ends = tuple(self._sides[site, side].sections for side in SIDES)
         held = self.held[site] = equip(model, self._instance, site, ends)
         self._cost.append(held.cost(self._prices))
+        # Here the ROADMs decide most, so they alone come first.
+        for runs in held.runs.values():
+            model.chgVarBranchPriority(runs, 1)
         if any(site in own for own in reach.own):
             model.addCons(held.is_lit >= 1, f"lit[{site}]")
 
@@ -233,7 +237,7 @@ class Counting:
     def _total(self, name: str, counts: list[Linear]) -> Linear:
         """A sum to branch on: a branch on one of its terms only moves the fraction to another."""
         total = self.model.addVar(f"total[{name}]", "I")
-        self.model.chgVarBranchPriority(total, 2)
+        self.model.chgVarBranchPriority(total, 1)
         self.model.addCons(total == quicksum(counts), f"total_is_sum[{name}]")
         return total
 

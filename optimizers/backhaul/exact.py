@@ -58,7 +58,7 @@ def prove(
             bound = max(bound, lower_bound(reach, prices, control, branches=-1))
         note = (
             "The network is too large for the model of every request's sections, so the plan is "
-            "the fast search's, and the remaining time went to its bound."
+            "the heuristic's, and the remaining time went to its bound."
         )
         return Found(design, min(bound, cost), (*found.notes, note))
     detail = Detail()
@@ -100,7 +100,7 @@ def _solve_below(
         model.addCons(capex <= capex_limit, "capex_limit")
     if cost < math.inf:
         model.setObjlimit(cost - max(1e-6, _IMPROVEMENT * cost))
-        # The fast search is the better heuristic, so SCIP's time goes to the proof.
+        # Our own search finds better plans, so SCIP's time goes to the proof.
         model.setHeuristics(SCIP_PARAMSETTING.OFF)
     model.setParam("separating/maxroundsroot", 10)
     model.setParam("separating/maxrounds", 0)

@@ -1,7 +1,6 @@
 """The fast search, with its lower bound."""
 
 from dataclasses import dataclass
-from functools import partial
 
 from optimizers.backhaul.bound import LARGE, lower_bound
 from optimizers.backhaul.instance import Instance
@@ -46,7 +45,7 @@ def search(reach: Reach, prices: Prices, control: Control) -> Found:
     bound: float | None
     if len(reach.instance.requests) > LARGE:
         bound, _ = side_by_side(
-            [partial(lower_bound, reach, prices, control), partial(searching.improve, None)]
+            [lambda: lower_bound(reach, prices, control), lambda: searching.improve(None)]
         )
     else:
         bound = lower_bound(reach, prices, control.share(_BOUNDING_SHARE))

@@ -11,7 +11,7 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import combinations, pairwise
 
-from optimizers.backhaul.bound import node_by_node
+from optimizers.backhaul.bound import LARGE, lower_bound, node_by_node
 from optimizers.backhaul.fibre import light
 from optimizers.backhaul.heuristic import before_checking
 from optimizers.backhaul.instance import SLACK, Instance
@@ -50,7 +50,10 @@ class _OutOfReach(Exception):
 def solve(instance: Instance, control: Control) -> Outcome:
     reach, prices = find_reach(instance), Prices.total(instance)
     control = before_checking(instance, control)
-    bound = node_by_node(reach, prices)
+    if len(instance.requests) > LARGE:
+        bound = node_by_node(reach, prices)
+    else:
+        bound = lower_bound(reach, prices, control.share(0.2), branches=1)
     control.report("Grooming incident flows", bound=bound)
     try:
         grooming = _Grooming(reach, prices, control.share(0.9))
@@ -107,7 +110,8 @@ class _Grooming:
     def _first_stretches(self) -> Iterator[Stretch]:
         """A tower's requests go together; between sites, each alone, the heaviest first."""
         reach, requests = self._reach, self._instance.requests
-        homes, served = {}, set()
+        homes: dict[tuple[int, int], int] = {}
+        served: set[int] = set()
         for tower, side in reach.tower_types:
             riders = tuple(reach.own[side][tower])
             ends = requests[riders[0]].source, requests[riders[0]].target

@@ -14,7 +14,7 @@ PROBLEM = Problem(
     "when K requests of every source peak?",
     publication="A. Mathew, T. Das, P. Gokhale and A. Gumaste, “Multi-Layer High-Speed Network "
     "Design in Mobile Backhaul Using Robust Optimization”, Journal of Optical Communications and "
-    "Networking 7(4), 2015.",
+    "Networking 7(4), 2015",
     settings=BackhaulSettings,
     input_tables=(
         tables.SITES,
@@ -48,7 +48,7 @@ PROBLEM = Problem(
     methods=(
         Method(
             "heuristic",
-            "Fast search",
+            "Heuristic",
             "Removes and re-inserts requests under annealing, with a lower bound. For any size.",
             "optimizers.backhaul.heuristic",
             compared=True,
@@ -56,7 +56,7 @@ PROBLEM = Problem(
         Method(
             "exact",
             "Exact",
-            "A mixed-integer model over every possible section, started from the fast search.",
+            "A mixed-integer model over every possible section, started from the heuristic.",
             "optimizers.backhaul.exact",
             compared=True,
         ),

@@ -191,7 +191,7 @@ def _list_stops(
         while row >= 0 and at >= 0:
             if not nodes[at].tower and (breadth or np.random.random() < 0.15):
                 count = _list(state, scratch, count, at)
-            at = np.int64(fibre.before[row, at])
+            at = fibre.before[row, at]
     return count
 
 

@@ -202,7 +202,7 @@ def _clear_the_way(state: State, fibre: Fibre, source: int, target: int) -> None
             if lit > most:
                 fullest, most = arc // 2, lit
             arc = fibre.arcs[arc].next
-        at = np.int64(fibre.before[row, at]) if row >= 0 else -1
+        at = fibre.before[row, at] if row >= 0 else -1
     state.books[0].work += len(state.sections) // 64
     for number in range(len(state.sections)):
         section = state.sections[number]

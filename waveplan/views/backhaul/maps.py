@@ -10,6 +10,7 @@ from waveplan.results import Result
 from waveplan.views.backhaul.names import EQUIPMENT_TITLES, TECHNOLOGY_COLOURS
 from waveplan.views.network_map import Line, Mark, NetworkMap
 from waveplan.views.parts import Carried, Drawing, Scene
+from waveplan.views.style import GREY
 
 # With more sections than this, those of towers are left to the colour of their dots.
 _MOST_SECTIONS_DRAWN = 600
@@ -57,6 +58,7 @@ def technology_map(scene: Scene) -> NetworkMap:
     for name, title in TECHNOLOGY_TITLES.items():
         if name in shown:
             drawing.explain_line(title, TECHNOLOGY_COLOURS[name])
+    drawing.explain_line("Fibre", GREY)
     return drawing
 
 
@@ -90,7 +92,8 @@ def request_map(scene: Scene) -> NetworkMap:
     for row in sections.itertuples():
         colour = TECHNOLOGY_COLOURS[row.technology]
         tip = f"{row.section}: {row.gbps:g} Gb/s on wavelength {row.wavelength}"
-        drawing.lines.append(Line(tuple(split_steps(row.route, names)), Mark(colour, 4, tip)))
+        # The bend parts two sections that use a link in opposite directions.
+        drawing.lines.append(Line(tuple(split_steps(row.route, names)), Mark(colour, 4, tip), 0.06))
         for end in (row.source, row.target):
             drawing.nodes[end] = Mark(colour, 8, label=True)
     for technology in sections["technology"].unique():
