@@ -101,7 +101,9 @@ def _thesis(searched: Runs, greedy: Runs) -> list[str]:
 
     def shared(objective: str, metric: str) -> list[float | None]:
         return [
-            _ratio(searched[name, "shared", objective], searched[name, "dedicated", objective], metric)
+            _ratio(
+                searched[name, "shared", objective], searched[name, "dedicated", objective], metric
+            )
             for name in names
         ]
 
@@ -135,7 +137,12 @@ def _thesis(searched: Runs, greedy: Runs) -> list[str]:
 
 def _others() -> list[str]:
     rows = [
-        ["oran-1", "cg", *combination, *_figures(_measure("sample:oran-1", "cg", combination, CG_SECONDS))]
+        [
+            "oran-1",
+            "cg",
+            *combination,
+            *_figures(_measure("sample:oran-1", "cg", combination, CG_SECONDS)),
+        ]
         for combination in (COMBINATIONS[0], COMBINATIONS[-1])
     ]
     network = topohub_network(f"gabriel/{_TEN_TIMES.nodes}/0")

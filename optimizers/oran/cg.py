@@ -248,5 +248,7 @@ class _IntegerMaster:
         for chain, options in self.options.items():
             key = (self.instance.ric[chain], plan[chain, RIC, PRIMARY], plan[chain, RIC, BACKUP])
             values += [(self.ric_on[key[:2]], 1.0), (self.ric_on[key], 1.0)]
-            values += [(chosen, 1.0) for servers, chosen in options if (servers == plan[chain]).all()]
+            values += [
+                (chosen, 1.0) for servers, chosen in options if (servers == plan[chain]).all()
+            ]
         return values

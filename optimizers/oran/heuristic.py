@@ -14,7 +14,8 @@ from optimizers.oran.causes import rule_out_the_impossible
 from optimizers.oran.greedy import UNPLACED, place_greedily
 from optimizers.oran.instance import CU, DU, RIC, Instance
 from optimizers.oran.plan import Goal, Prices, as_tables, chosen_goal
-from optimizers.oran.search.driver import Search
+from optimizers.oran.search.driver import PACKING, ROAMING, Search
+from optimizers.oran.search.priced_plan import plan_by_prices
 from optimizers.oran.search.site_plan import plan_by_site
 
 _PRICING_SHARE = 0.45
@@ -62,10 +63,15 @@ def search_and_bound(
         ascent = Ascent(instance, goal, goal.value(instance, start))
     control.report("Pricing the servers", bound=ascent.bound)
     pricing = control.share(_PRICING_SHARE)
-    better_start = partial(_better_start, first, start, pricing)
-    start, _ = side_by_side([better_start, partial(ascent.run, pricing)])
-    assert start is not None
+    lay_out = partial(_lay_out_by_site, first, start, pricing)
+    by_site, _ = side_by_side([lay_out, partial(ascent.run, pricing)])
     prices = ascent.relaxation.prices()
+    starts = [] if by_site is None else [(by_site, PACKING)]
+    if (goal.downtime or by_site is None) and not control.should_stop:
+        ric_costs = ascent.relaxation.ric_costs()
+        priced = plan_by_prices(instance, goal, prices, ric_costs, control.share(0.5))
+        starts.append((start if priced is None else priced, ROAMING))
+    starts = starts or [(start, ROAMING)]
     one, other = (
         Search(instance, goal, prices=prices, best=first.best, value=first.value, stream=stream)
         for stream in (1, 2)
@@ -79,38 +85,36 @@ def search_and_bound(
     def tighten_then_search() -> None:
         if rounds > 1:
             ascent.keep_rics_whole(control.share(0.6), good_enough)
-        other.run(start, control, good_enough, rounds)
+        other.run(*starts[-1], control, good_enough, rounds)
 
     control.report("Moving functions between servers")
-    side_by_side([partial(one.run, start, control, good_enough, rounds), tighten_then_search])
+    side_by_side([partial(one.run, *starts[0], control, good_enough, rounds), tighten_then_search])
     best = one if one.value <= other.value else other
     value = math.inf if best.best is None else goal.value(instance, best.best)
     return Found(best.best, value, ascent.bound, prices)
 
 
-def _better_start(search: Search, start: np.ndarray, control: Control) -> np.ndarray:
-    """Where delay counts, a layout by site. Also gives `search` a valid plan if it has none."""
-    instance, goal = search.instance, search.goal
+def _lay_out_by_site(search: Search, start: np.ndarray, control: Control) -> np.ndarray | None:
+    """The layout by site, where delay counts. Also gives `search` a valid plan if it has none."""
     by_site = None
-    if goal.delay or search.best is None:
-        by_site = plan_by_site(instance, control.share(0.8))
-    if by_site is not None and (
-        search.best is None or goal.value(instance, by_site) < search.value
-    ):
-        start = by_site
+    if search.goal.delay or search.best is None:
+        by_site = plan_by_site(search.instance, control.share(0.9))
     if search.best is None:
-        search.round(start, _REPAIR_MOVES_PER_CHAIN * len(start), control)
-    return start
+        origin, style = (start, ROAMING) if by_site is None else (by_site, PACKING)
+        search.round(origin, _REPAIR_MOVES_PER_CHAIN * len(start), style, control)
+    return by_site if search.goal.delay else None
 
 
 def _filled(instance: Instance, plan: np.ndarray) -> np.ndarray:
-    """The plan with its unplaced chains put close together on any servers, for the search to mend."""
+    """The plan with its unplaced chains near their RIC, room or not, for the search to mend."""
     plan, random = plan.copy(), np.random.default_rng(0)
     for chains in instance.chains_of:
         if plan[chains[0], RIC, 0] != UNPLACED:
             continue
         ric = random.choice(np.flatnonzero(instance.may_host(chains[0], RIC)))
-        for chain, function in ((chain, function) for chain in chains for function in (RIC, CU, DU)):
+        for chain, function in (
+            (chain, function) for chain in chains for function in (RIC, CU, DU)
+        ):
             able = instance.may_host(chain, function)
             cost = instance.delay[ric] * random.uniform(1, 2, len(able))
             able = np.flatnonzero(able)[np.argsort(cost[able], kind="stable")]

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from optimizers.core.control import Control
-from optimizers.core.result import Outcome, Stage
+from optimizers.core.result import Outcome, Stage, Status
 from optimizers.core.solving import PROOF_TOLERANCE
 from optimizers.oran.bound.ascent import Ascent
 from optimizers.oran.compact_model import MOST_VARIABLES, CompactModel, variable_count
@@ -16,7 +16,7 @@ from optimizers.oran.exact import SEARCH_SHARE, branch_and_bound
 from optimizers.oran.heuristic import Found, search_and_bound
 from optimizers.oran.instance import RIC, Instance
 from optimizers.oran.plan import DELAY, DOWNTIME, RESERVE, Goal, chosen_goal
-from optimizers.oran.search.driver import Search
+from optimizers.oran.search.driver import ROAMING, Search
 
 # Each stage's share of the time that is left.
 _SHARES = (0.6, 0.65, 0.97)
@@ -46,8 +46,8 @@ def solve(instance: Instance, control: Control) -> Outcome:
         if model:
             model.hold(goal, found.value * (1 + _NOISE))
         bound, seconds = min(found.bound, found.value), control.elapsed - began
-        status = "optimal" if _proved(found) else "feasible"
-        stages.append(Stage(goal.name, found.value, bound, status, seconds))  # type: ignore[arg-type]
+        status: Status = "optimal" if _proved(found) else "feasible"
+        stages.append(Stage(goal.name, found.value, bound, status, seconds))
     assert plan is not None and stages[0].bound is not None
     # A later stage may improve an earlier one's value in passing.
     values = [goal.value(instance, plan) for goal in goals]
@@ -78,7 +78,7 @@ def _polish(
         for term in (DELAY, DOWNTIME)
     ]
     search = Search(instance, goal, (ceilings[0], ceilings[1]), best=plan, value=value)
-    search.run(plan, control, lambda: search.value <= bound * (1 + PROOF_TOLERANCE))
+    search.run(plan, ROAMING, control, lambda: search.value <= bound * (1 + PROOF_TOLERANCE))
     return Found(search.best, search.value, bound)
 
 

@@ -31,14 +31,20 @@ class Pricing:
         # Servers of one rack, and mostly of one site, are alike as seen from the RICs.
         self._rack = np.unique(self._sides[RIC][0], axis=0, return_inverse=True)[1]
 
-    def cheapest(self, chain: int, prices: Prices) -> tuple[float, np.ndarray]:
+    def cheapest(
+        self, chain: int, prices: Prices, ric_primary: int | None = None
+    ) -> tuple[float, np.ndarray]:
         """The cost and the servers [function, role]; the cost is infinite if there are none."""
         instance = self._instance
         pairs = [self._pair_costs(chain, function, prices) for function in (RIC, CU, DU)]
+        if ric_primary is not None:
+            pairs[RIC][self._hosts[RIC] != ric_primary] = np.inf
         sides = []
         for function, limit in zip((RIC, DU), instance.limit[chain] + TOLERANCE, strict=True):
             starts = self._starts[function]
-            least = np.minimum.reduceat(np.minimum.reduceat(pairs[function], starts[:-1]), starts[:-1], 1)
+            least = np.minimum.reduceat(
+                np.minimum.reduceat(pairs[function], starts[:-1]), starts[:-1], 1
+            )
             least = np.ascontiguousarray(least)
             sides.append((pairs[function], least, starts, *self._sides[function], limit))
         cost, servers = _cheapest(pairs[CU], self._starts[CU], self._rack, *sides, self._goal.delay)
@@ -132,7 +138,9 @@ def _cheapest(
                     continue
                 if racks != (rack[cu], rack[backup]):
                     racks = (rack[cu], rack[backup])
-                    ric_cost, ric_primary, ric_backup = _best_beside(ric, cu, backup, weight, np.inf)
+                    ric_cost, ric_primary, ric_backup = _best_beside(
+                        ric, cu, backup, weight, np.inf
+                    )
                 above = cu_pairs[cu, backup] + ric_cost
                 du_cost, du_primary, du_backup = _best_beside(du, cu, backup, weight, best - above)
                 if above + du_cost < best:

@@ -112,4 +112,6 @@ def _cheapest_regions(floors: list[Floor], control: Control) -> tuple[float, np.
     bound = (answer.bound or 0.0) * (1 - SOLVER_TOLERANCE)
     if answer.value is None:
         return bound, None
-    return bound, np.array([place[1] for place, chosen in home.items() if model.getVal(chosen) > 0.5])
+    return bound, np.array(
+        [place[1] for place, chosen in home.items() if model.getVal(chosen) > 0.5]
+    )

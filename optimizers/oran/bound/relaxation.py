@@ -46,7 +46,9 @@ class Tier:
         if len(pools) > most_groups:
             apart = instance.pool_delay[np.ix_(pools, pools)][np.triu_indices(len(pools), 1)]
             tree = linkage(np.minimum(apart, 1e12), "complete")
-            group = np.unique(fcluster(tree, most_groups, "maxclust"), return_inverse=True)[1][group]
+            group = np.unique(fcluster(tree, most_groups, "maxclust"), return_inverse=True)[1][
+                group
+            ]
         self.servers = hosts[np.argsort(group, kind="stable")]
         self.group = np.sort(group)
         self.starts = np.searchsorted(self.group, np.arange(group.max() + 2))
@@ -64,7 +66,9 @@ class Tier:
     def hop_to(self, far: "Tier", instance: Instance, goal: Goal) -> tuple[np.ndarray, np.ndarray]:
         """[pair of groups here, pair there]: the least cost of a hop, and its least worst delay."""
         delay = instance.delay[np.ix_(self.servers, far.servers)]
-        delay = np.minimum.reduceat(np.minimum.reduceat(delay, self.starts[:-1]), far.starts[:-1], 1)
+        delay = np.minimum.reduceat(
+            np.minimum.reduceat(delay, self.starts[:-1]), far.starts[:-1], 1
+        )
         four = [delay[np.ix_(here, there)] for here in self.pairs for there in far.pairs]
         return goal.delay * np.minimum(sum(four), 1e12), np.maximum.reduce(four) - TOLERANCE
 
@@ -147,7 +151,12 @@ class Relaxation:
 
     def floor(self) -> Floor:
         """What the present prices prove."""
-        return Floor(self.respond(0.0).ric_costs, self.regional.prices.worth + self.edge.prices.worth)
+        costs = np.minimum.reduceat(self.respond(0.0).ric_costs, self.regional.starts[:-1], axis=1)
+        return Floor(costs, self.regional.prices.worth + self.edge.prices.worth)
+
+    def ric_costs(self) -> np.ndarray:
+        """[RIC, regional server]: what it and its chains would pay with its primary there."""
+        return self.respond(0.0).ric_costs[:, np.argsort(self.regional.servers)]
 
     def respond(self, softness: float, regions: np.ndarray | None = None) -> Response:
         """Costs are gathered from DU to RIC; then, if soft, shares flow back from RIC to DU.
@@ -198,7 +207,7 @@ class Relaxation:
     def _place_rics(
         self, below_ric: np.ndarray, softness: float, regions: np.ndarray | None
     ) -> tuple[np.ndarray, np.ndarray | None, np.ndarray]:
-        """Each RIC's cost in each region, the regional load, and the chains of each kind on each pair."""
+        """Each RIC's cost on each server, the regional load, and the chains on each pair."""
         tier, sizes, chains = self.regional, self.ric_sizes, self.ric_chains
         barred, shares = tier.barred(sizes), sizes / chains[:, None]
         backups = (tier.base, tier.prices.of_backup, shares, barred, tier.starts, softness)
@@ -214,4 +223,4 @@ class Relaxation:
             options = (primary_cost[ric], backup_cost[ric], below_ric, pair, kinds)
             costs[ric] = soft_kernels.place_ric(*options, softness, demand[ric], on_pair)
         load = soft_kernels.spread_backups(*backups, backup_cost, demand) if softness else None
-        return np.minimum.reduceat(costs, tier.starts[:-1], axis=1), load, on_pair
+        return costs, load, on_pair

@@ -56,7 +56,9 @@ def best_backups(
             cpu, ram = sizes[kind, 0], sizes[kind, 1]
             for backup in range(len(base)):
                 cost = base[primary, backup] + fits[kind, backup]
-                costs[backup] = cost + cpu * price[0, primary, backup] + ram * price[1, primary, backup]
+                costs[backup] = (
+                    cost + cpu * price[0, primary, backup] + ram * price[1, primary, backup]
+                )
             for group in range(len(starts) - 1):
                 best = _soft_least(costs, starts[group], starts[group + 1], softness)
                 least[kind, primary, group] = best

@@ -4,8 +4,7 @@ import math
 
 import numpy as np
 
-from numba.extending import register_jitable
-inner_kernel = register_jitable(_nrt=False, forceinline=True)
+from optimizers.core.inner_kernels import inner_kernel
 from optimizers.core.kernels import kernel
 from optimizers.oran.instance import TOLERANCE, YEAR_SECONDS
 from optimizers.oran.search.moves import propose, uniform
@@ -185,10 +184,10 @@ def _is_accepted(
         rise += weights[RENT] * (walk.trial_score[chain, RENT] - walk.score[chain, RENT])
         for function in range(3):
             primary, backup = walk.plan[chain, function, 0], walk.plan[chain, function, 1]
-            if primary != trial.plan[chain, function, 0] or backup != trial.plan[chain, function, 1]:
-                for role in range(2 * walk.stay[0]):
-                    if rules.pool[walk.plan[chain, function, role]] != rules.pool[trial.plan[chain, function, role]]:
-                        return False
+            if (
+                primary != trial.plan[chain, function, 0]
+                or backup != trial.plan[chain, function, 1]
+            ):
                 relief += weights[RESERVE] * rules.need[chain, function, 0]
                 for server in (primary, backup):
                     relief += walk.overload_penalty[rules.pool[server]] * loads.overload[server]
@@ -208,6 +207,17 @@ def _is_accepted(
     if rise > allowance:
         _transfer(rules, loads, trial, trial.plan, walk.plan, True)
     return rise <= allowance
+
+
+@inner_kernel
+def _leaves_a_site(pool: np.ndarray, trial: Trial, plan: np.ndarray) -> bool:
+    for position in range(1, trial.touched[0] + 1):
+        chain = trial.touched[position]
+        for function in range(3):
+            for role in range(2):
+                if pool[plan[chain, function, role]] != pool[trial.plan[chain, function, role]]:
+                    return True
+    return False
 
 
 @inner_kernel
@@ -246,9 +256,10 @@ def anneal(
     trial: Trial,
     walk: Walk,
     goal: np.ndarray,
-    weights: np.ndarray,
     ceilings: np.ndarray,
+    weights: np.ndarray,
     temperature: float,
+    stay_at_sites: bool,
     moves: int,
 ) -> None:
     """Walk by `weights`, and record the valid plan that is best by `goal`.
@@ -268,7 +279,8 @@ def anneal(
             _list_tenants(near, walk.plan)
         propose(near, trial, walk.plan)
         allowance = -temperature * math.log(1 - uniform(trial.random))
-        keep = _is_accepted(rules, loads, trial, walk, weights, ceilings, allowance)
+        keep = not (stay_at_sites and _leaves_a_site(rules.pool, trial, walk.plan))
+        keep = keep and _is_accepted(rules, loads, trial, walk, weights, ceilings, allowance)
         _settle(rules, loads, trial, walk, keep)
         if keep:
             _keep_if_best(walk, goal)

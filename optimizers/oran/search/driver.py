@@ -14,20 +14,34 @@ from optimizers.oran.search import state
 from optimizers.oran.search.annealing import anneal
 
 NO_CEILINGS = (math.inf, math.inf)
-_STEPS = 800
-_MOST_MOVES_PER_CALL = 50_000
-_FIRST_MOVES_PER_CHAIN = 4000
-_GROWTH = 4
+_STEPS, _MOST_MOVES_PER_CALL = 800, 50_000
+_FIRST_MOVES_PER_CHAIN, _GROWTH = 6000, 3
 # Two longer rounds in a row that each gain less than this end the search.
-_RENT, _RENT_ENDS, _POW, _PEN = 0.9, 0.8, 1.0, 0.1
-_PACK, _PEN2, _SHOW = 0.4, 1.0, 1
-_AD=1
 _STALL = 2e-4
-# Temperatures, as shares of what one chain costs.
-_HOT_FOR_DELAY, _HOT_FOR_DOWNTIME, _COLD = 0.02, 0.05, 4e-4
-_PENALTY_RISE, _PENALTY_FALL, _SETTLING_SHARE = 1.05, 0.97, 0.15
-# In temperatures per typical function. Packing backups together frees whole servers.
-_PULL_TO_SHARE = 4
+# As shares of what one chain costs. Lateness is dear, as it is far harder to mend than overload.
+_COLD, _OVERLOAD_PENALTY, _LATENESS_PENALTY, _HIGHEST_PENALTY = 5e-4, 0.1, 30.0, 1e4
+_PENALTY_RISE, _PENALTY_FALL, _SETTLING_FROM = 1.05, 0.98, 0.8
+
+
+@dataclass(frozen=True)
+class Style:
+    """How a round anneals.
+
+    `hot` is its first temperature, as a share of what one chain costs. Functions pay the share
+    `rent` of the servers' prices, which draws them to where the bound would put them. A shared
+    reserve costs `pull` temperatures per function, which gathers backups onto few servers. Until
+    `stay_until` of the round is over, no function leaves its site.
+    """
+
+    hot: float
+    rent: float
+    pull: float
+    stay_until: float
+
+
+ROAMING = Style(hot=0.02, rent=0.9, pull=0.5, stay_until=0.0)
+# For delay, sites matter a hundred times more than racks, so overload must not drive a chain out.
+PACKING = Style(hot=0.006, rent=0.0, pull=4.0, stay_until=0.92)
 
 
 @dataclass
@@ -51,86 +65,94 @@ class Search:
         """Take a valid plan as the best so far."""
         self._keep(plan, self.goal.value(self.instance, plan), control)
 
-    def run(self, start: np.ndarray, control: Control, good_enough: Callable[[], bool], rounds: float = math.inf) -> None:
+    def run(
+        self,
+        start: np.ndarray,
+        style: Style,
+        control: Control,
+        good_enough: Callable[[], bool],
+        rounds: float = math.inf,
+    ) -> None:
         """Ever longer rounds, or with `iterations` one round of that many moves."""
         if self.instance.settings.iterations:
-            self.round(start, self.instance.settings.iterations, control)
+            self.round(start, self.instance.settings.iterations, style, control)
             return
         moves, stalled = _FIRST_MOVES_PER_CHAIN * len(start), 0
         while stalled < 2 and not control.should_stop and not good_enough():
-            if self._rounds >= rounds and self.best is not None:
-                return
             before, began = self.value, control.elapsed
-            origin = start if self.best is None else self.best
-            self.round(origin, moves, control, good_enough)
-            if self.best is not None:
+            self.round(start, moves, ROAMING if stalled else style, control, good_enough)
+            if self.best is None:
+                style = ROAMING
+            elif self._rounds >= rounds:
+                return
+            else:
                 stalled = stalled + 1 if self.value >= before * (1 - _STALL) else 0
+                # The first start is kept where it may be better than the plan mended from it.
+                if stalled or self.stream % 2:
+                    start = self.best
             affordable = moves * control.remaining / max(control.elapsed - began, 1e-3)
             # A round must cool to be of use, so the last one takes all the time that is left.
-            moves = int(_GROWTH * moves if affordable > 2 * _GROWTH * moves else affordable)
+            moves = int(_GROWTH * moves if affordable > 3 * _GROWTH * moves else affordable)
 
     def round(
         self,
         start: np.ndarray,
         moves: int,
+        style: Style,
         control: Control,
         good_enough: Callable[[], bool] = lambda: False,
     ) -> None:
         """Anneal once from `start`, which need not be valid."""
         instance, goal = self.instance, self.goal
         self._rounds += 1
-        loads = state.empty_loads(instance)
+        loads, walk = state.empty_loads(instance), state.new_walk(instance, start)
         trial = state.new_trial(start, [control.seed, self.stream, self._rounds])
-        walk = state.new_walk(instance, start, 1.0)
-        advance = partial(anneal, self._rules, self._near, loads, trial, walk, goal.weights)
-        advance(np.zeros(4), np.array(self.ceilings), 0.0, 0)
+        fixed = (self._rules, self._near, loads, trial, walk, goal.weights, np.array(self.ceilings))
+        advance = partial(anneal, *fixed)
+        advance(np.zeros(4), 0.0, False, 0)
         self._record(walk, control)
-        terms = goal.weights * walk.totals[:3] / len(start)
-        scale = float(terms.sum()) or 1.0
-        hot = _HOT_FOR_DELAY * scale + (_HOT_FOR_DOWNTIME - _HOT_FOR_DELAY) * terms[state.DOWNTIME]
+        scale = float(goal.weights @ walk.totals[:3]) / len(start) or 1.0
         # Under a ceiling, an invalid plan could spend the room that is needed to mend it.
         adapting = self.ceilings == NO_CEILINGS
-        walk.overload_penalty[:] = walk.lateness_penalty[:] = scale * (_PEN if adapting else 1e6)
-        began, allowed, done = control.elapsed, control.remaining, 0
+        walk.overload_penalty[:] = scale * (_OVERLOAD_PENALTY if adapting else _HIGHEST_PENALTY)
+        walk.lateness_penalty[:] = scale * (_LATENESS_PENALTY if adapting else _HIGHEST_PENALTY)
+        began, allowed, done, progress = control.elapsed, control.remaining, 0, 0.0
         stride = min(max(moves // _STEPS, 1), _MOST_MOVES_PER_CALL)
-        pace = min(1.0, _STEPS * stride / max(moves, 1))
-        while done < moves and not control.should_stop and not good_enough():
-            progress = done / moves
-            if not instance.settings.iterations:
-                progress = max(progress, (control.elapsed - began) / (0.97 * allowed))
-            temperature = hot * (_COLD * scale / hot) ** progress
-            weights = np.append(goal.weights, _RENT * max(0.0, 1 - progress / _RENT_ENDS) ** _POW)
+        while progress < 1 and not control.should_stop and not good_enough():
+            temperature = scale * style.hot * (_COLD / style.hot) ** progress
+            weights = np.append(goal.weights, style.rent * (1 - progress / 3))
             if instance.shared:
-                weights[state.RESERVE] += _PULL_TO_SHARE * temperature / self._rules.typical_need[0]
-            packing = done < _PACK * moves
-            near = self._near
-            if packing:
-                weights[state.RENT] = 0
-            walk.stay[0] = packing
-            advance(weights, np.array(self.ceilings), temperature, stride)
-            if packing and done + stride >= _PACK * moves:
-                if _SHOW: print('[packed',round(walk.totals[0]),round(loads.overload.sum(),1),end='] ')
-                walk.overload_penalty[:] = _PEN2 * scale
-            done += stride
+                weights[state.RESERVE] += style.pull * temperature / self._rules.typical_need[0]
+            advance(weights, temperature, progress < style.stay_until, stride)
             self._record(walk, control)
-            if adapting and (_AD or not packing):
-                self._adapt(walk, loads, progress, pace, (2 * temperature, 1e4 * scale))
+            done, before = done + stride, progress
+            progress = done / max(moves, 1)
+            if not instance.settings.iterations:
+                progress = max(progress, (control.elapsed - began) / (0.95 * allowed))
+            if adapting:
+                span = (2 * temperature, _HIGHEST_PENALTY * scale)
+                self._adapt(walk, loads, progress, _STEPS * (progress - before), span)
 
     def _adapt(
         self,
         walk: state.Walk,
         loads: state.Loads,
         progress: float,
-        pace: float,
+        steps: float,
         span: tuple[float, float],
     ) -> None:
-        """Raise the penalty on each rule that is broken now, and ease the others."""
+        """Raise the penalty on each rule that is broken now. Towards the end, raise them all."""
         overloaded = np.add.reduceat(loads.overload, self.instance.pool_start[:-1]) > 0
         late = walk.score[:, state.LATENESS] > 0
-        settling = progress > 1 - _SETTLING_SHARE
-        rise, fall = (_PENALTY_RISE**2, 1.0) if settling else (_PENALTY_RISE, _PENALTY_FALL)
-        for penalty, broken in ((walk.overload_penalty, overloaded), (walk.lateness_penalty, late)):
-            np.clip(penalty * np.where(broken, rise, fall) ** pace, *span, out=penalty)
+        settling = progress > _SETTLING_FROM
+        rise, fall = (
+            (_PENALTY_RISE**2, 1 / _PENALTY_FALL) if settling else (_PENALTY_RISE, _PENALTY_FALL)
+        )
+        for penalty, factor in (
+            (walk.overload_penalty, np.where(overloaded, rise, fall)),
+            (walk.lateness_penalty, np.where(late, rise, 1.0)),
+        ):
+            np.clip(penalty * factor ** min(steps, 20), *span, out=penalty)
 
     def _record(self, walk: state.Walk, control: Control) -> None:
         if walk.best_value[0] < self.value * (1 - 1e-10):

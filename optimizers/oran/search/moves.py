@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from numba.extending import register_jitable
-inner_kernel = register_jitable(_nrt=False, forceinline=True)
+from optimizers.core.inner_kernels import inner_kernel
 from optimizers.oran.search.state import Neighbours, Trial
 
 _NOBODY = -1

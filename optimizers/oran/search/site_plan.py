@@ -92,7 +92,9 @@ def _layouts(instance: Instance) -> list[Layout]:
                 hop = delay[np.ix_([ric, away.argmin()], [edge, partner])]
                 total, worst = hop.sum() + 2 * delay[edge, partner], hop.max()
                 layouts.append(
-                    Layout(ric, int(away.argmin()), edge, partner, total, (worst, delay[edge, partner]))
+                    Layout(
+                        ric, int(away.argmin()), edge, partner, total, (worst, delay[edge, partner])
+                    )
                 )
     return layouts
 

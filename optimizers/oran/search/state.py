@@ -76,7 +76,6 @@ class Walk(NamedTuple):
     lateness_penalty: np.ndarray  # [chain]
     best_plan: np.ndarray
     best_value: np.ndarray
-    stay: np.ndarray
 
 
 def rules_of(instance: Instance, prices: Prices | None) -> Rules:
@@ -136,16 +135,15 @@ def new_trial(plan: np.ndarray, seed: list[int]) -> Trial:
     return Trial(plan.copy(), np.zeros(len(plan) + 1, np.int64), np.zeros(len(plan), bool), random)
 
 
-def new_walk(instance: Instance, plan: np.ndarray, penalty: float) -> Walk:
+def new_walk(instance: Instance, plan: np.ndarray) -> Walk:
     chains = len(plan)
     return Walk(
         plan.copy(),
         np.zeros((chains, 4)),
         np.zeros((chains, 4)),
         np.zeros(4),
-        np.full(len(instance.pool_start) - 1, penalty),
-        np.full(chains, penalty),
+        np.zeros(len(instance.pool_start) - 1),
+        np.zeros(chains),
         plan.copy(),
         np.full(1, np.inf),
-        np.zeros(1, bool),
     )

@@ -70,7 +70,7 @@ VIEW = View(
         Panel(
             "downtime",
             "Downtime of the chains",
-            "Dotted is exact: a CU and a DU on the same servers are down together, so for less time.",
+            "Dotted is exact: a CU and a DU on the same servers are down together, so less often.",
             charts.downtime,
         ),
     ),

@@ -43,7 +43,11 @@ def _load(scene: Scene, resource: str, title: str) -> go.Figure:
         rows = use[use["site"] == scene.choice]
         names, what = rows["server"], "Server"
     primary, reserved = rows[f"primary_{resource}"], rows[f"reserved_{resource}"]
-    series = {"Primaries": primary, "Reserve": reserved, "Free": rows[resource] - primary - reserved}
+    series = {
+        "Primaries": primary,
+        "Reserve": reserved,
+        "Free": rows[resource] - primary - reserved,
+    }
     return bars(names.tolist(), series, what, title, stacked=True, colours=(BLUE, ORANGE, _FREE))
 
 

@@ -19,7 +19,9 @@ def tradeoff(points: Sequence[StudyPoint]) -> list[go.Figure]:
         figure.add_scatter(
             x=[result.metrics["mean_delay_us"] for result in results],
             y=[result.metrics["mean_downtime_s"] for result in results],
-            text=[f"1 ms is worth {result.settings['delay_weight']:g} s/year" for result in results],
+            text=[
+                f"1 ms is worth {result.settings['delay_weight']:g} s/year" for result in results
+            ],
             name=scheme.capitalize(),
             mode="lines+markers",
             marker={"color": colour, "size": 9},

@@ -1,0 +1,122 @@
+import numpy as np
+import pytest
+
+import waveplan
+from optimizers.core.control import Control
+from optimizers.oran.bound import relaxation
+from optimizers.oran.bound.ascent import Ascent
+from optimizers.oran.compact_model import CompactModel
+from optimizers.oran.plan import DELAY, DOWNTIME, Goal, Prices
+from optimizers.oran.pricing import Pricing
+from tests.oran.cases import chain, configurations, every_plan, instance_of, line, random_case
+
+COMBINATIONS = [
+    {"protection": protection, "objective": objective}
+    for protection in ("dedicated", "shared")
+    for objective in ("delay", "availability")
+]
+CASES = [(seed, COMBINATIONS[seed % 4] | {"separate_sites": seed in (5, 6)}) for seed in range(8)]
+
+
+def solve(inputs, method="heuristic", **settings):
+    return waveplan.solve("oran", inputs, method, time_limit=120, iterations=20_000, **settings)
+
+
+@pytest.mark.parametrize("method", ["greedy", "heuristic", "cg", "exact", "lexicographic"])
+def test_a_chain_goes_to_the_near_site_for_delay(method):
+    assert solve(line(), method).objective == 4 * 64 + 2 * 4
+
+
+def test_a_chain_goes_to_the_sound_site_for_availability_if_its_limit_allows():
+    for limit, site in ((166, "Far"), (165, "Near")):
+        result = solve(line([chain("A", ric_cu_limit_us=limit)]), objective="availability")
+        assert set(result.tables["placements"]["backup_site"][1:]) == {site}
+
+
+def test_a_du_stays_with_its_radios():
+    result = solve(line([chain("A", radio_site="Far")]))
+    assert result.objective == 4 * 166 + 2 * 4
+
+
+def test_enough_weight_on_delay_gives_up_availability():
+    result = solve(line(), objective="availability", delay_weight=1e6)
+    assert result.metrics["mean_delay_us"] == 4 * 64 + 2 * 4
+
+
+def test_exact_proves_that_functions_cannot_be_packed():
+    # 14 of 16 cores, but the 3-core functions take all four servers and leave no two cores free.
+    inputs = line([chain("A", cu_cpu=3, du_cpu=3), chain("B", cu_cpu=1.5, du_cpu=0.25)])
+    assert solve(inputs, "exact").status == "infeasible"
+    assert solve(inputs).status == "no_plan"
+
+
+@pytest.mark.parametrize(("seed", "settings"), CASES)
+def test_lexicographic_matches_brute_force_at_every_stage(seed, settings):
+    plans = every_plan(instance_of(random_case(seed), **settings))
+    result = solve(random_case(seed), "lexicographic", **settings)
+    if not len(plans):
+        assert result.status == "infeasible"
+        return
+    assert result.status == "optimal"
+    order = (0, 1, 2) if settings["objective"] == "delay" else (1, 0, 2)
+    for stage, column in zip(result.stages, order, strict=True):
+        best = plans[:, column].min()
+        assert stage.value == pytest.approx(best, rel=1e-8)
+        plans = plans[plans[:, column] <= best * (1 + 1e-9)]
+
+
+@pytest.mark.parametrize(("seed", "settings"), CASES)
+def test_the_model_alone_finds_the_optimum_and_no_bound_cuts_it_off(seed, settings):
+    instance = instance_of(random_case(seed), **settings)
+    goal, column = (DELAY, 0) if settings["objective"] == "delay" else (DOWNTIME, 1)
+    best = every_plan(instance)[:, column].min(initial=np.inf)
+    _, answer = CompactModel(instance, Control(120)).minimise(goal, None, Control(120))
+    if np.isinf(best):
+        assert answer.status == "infeasible"
+        return
+    assert answer.value == pytest.approx(best, rel=1e-7)
+    result = solve(random_case(seed), "cg", **settings)
+    assert 0.5 * best < result.bound <= best * (1 + 1e-9)
+    assert best * (1 - 1e-9) <= result.objective <= best * 1.02
+
+
+def test_the_bound_holds_when_sites_needs_and_limits_are_merged(monkeypatch):
+    for name, most in (("_MOST_GROUPS", 2), ("_MOST_SIZES", 1), ("_MOST_LIMITS", 1)):
+        monkeypatch.setattr(relaxation, name, most)
+    instance = instance_of(random_case(0))
+    best = every_plan(instance)[:, 0].min()
+    ascent = Ascent(instance, DELAY, best)
+    ascent.run(Control(120))
+    assert len(ascent.relaxation.edge.starts) == 3
+    assert 0 < ascent.bound <= best
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_pricing_finds_the_cheapest_configuration(seed):
+    instance = instance_of(random_case(seed), protection="shared", separate_sites=seed == 5)
+    goal = Goal("Both", 1.0, 0.01 * (seed % 2))
+    prices = Prices.from_backup(np.random.default_rng(seed).exponential(10, (7, 7, 2)))
+    servers, delay, _ = configurations(instance, 0)
+    primary, backup = servers[..., 0], servers[..., 1]
+    rent = (prices.primary[primary] + prices.backup[primary, backup]) * instance.own_need[0]
+    down = goal.pair_costs(instance, np.arange(7))[primary, backup]
+    costs = delay + down.sum(axis=1) + rent.sum(axis=(1, 2))
+    cost, found = Pricing(instance, goal).cheapest(0, prices)
+    assert cost == pytest.approx(costs.min())
+    assert costs[(servers == found).all(axis=(1, 2))] == pytest.approx([cost])
+
+
+def test_the_same_seed_and_iterations_give_the_same_plan_and_beat_greedy():
+    settings = {"protection": "shared", "objective": "availability"}
+    first, second = (solve("sample:oran-tiny", seed=3, **settings) for _ in range(2))
+    assert first.tables["placements"].equals(second.tables["placements"])
+    assert first.bound == second.bound
+    assert first.objective < solve("sample:oran-tiny", "greedy", **settings).objective
+
+
+def test_lexicographic_by_search_keeps_the_first_objective(monkeypatch):
+    monkeypatch.setattr("optimizers.oran.lexicographic.MOST_VARIABLES", 0)
+    alone, staged = (solve("sample:oran-tiny", method) for method in ("heuristic", "lexicographic"))
+    assert staged.objective <= alone.objective
+    assert staged.metrics["mean_downtime_s"] < alone.metrics["mean_downtime_s"]
+    assert all(stage.bound <= stage.value * (1 + 1e-9) for stage in staged.stages)
