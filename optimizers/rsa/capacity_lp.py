@@ -213,7 +213,7 @@ class _CapacityLP(ABC):
         known: dict[tuple[int, tuple[int, ...]], None] = {}
         wanted, values = np.arange(len(priced.requests)), np.zeros(0)
         while True:
-            found = ((int(priced.requests[n]), priced.routes[n]) for n in wanted)
+            found = ((int(priced.requests[n]), priced.routes[n]) for n in wanted.tolist())
             fresh = [column for column in found if column not in known]
             if not fresh:
                 break
@@ -259,9 +259,9 @@ class _CapacityLP(ABC):
             takes = router.count[kinds] * router.width[priced.requests] / self.divisors[0]
             per_hop = np.repeat(takes * self._carried(priced), priced.routes.hops)
             load = np.bincount(router.fibre[priced.routes.arcs], per_hop, len(trend))
-            overload = np.clip(self._load_ratio(load, prices) - 1, -1, 1)
+            overload = self._load_ratio(load, prices) - 1
             # Dividing by the usual size of its overload lets a slightly full fibre catch up.
-            trend, spread = (trend + overload) / 2, 0.9 * spread + 0.1 * overload**2
+            trend, spread = (trend + overload) / 2, 0.95 * spread + 0.05 * overload**2
             factor = np.exp(step * trend / np.sqrt(spread + 1e-6))
             prices = np.maximum(prices * factor, 1e-5 * prices[:1].max())
             prices[1:] = 0

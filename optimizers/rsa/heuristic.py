@@ -54,7 +54,9 @@ def most_throughput(
 
     lightpaths = annealing.search.lightpaths(annealing.run(report))
     if candidates is None:
-        lightpaths = tidy(Router(instance), lightpaths, instance.slots, control)
+        lightpaths = tidy(
+            Router(instance), lightpaths, instance.slots, _before_checking(instance, control)
+        )
         report_plan(instance, lightpaths, control)
     return lightpaths
 
@@ -76,9 +78,17 @@ def fewest_slots(
     )
     if lightpaths is None:
         return None
-    return tidy(relaxation.router, lightpaths, slots_used(instance, lightpaths), control)
+    band = slots_used(instance, lightpaths)
+    return tidy(relaxation.router, lightpaths, band, _before_checking(instance, control))
 
 
 def before_finishing(instance: Instance, control: Control) -> Control:
-    reserve = 0.1 + FINISHING_SECONDS_PER_DEMAND * len(instance.demands)
+    return _leaving(control, 0.1 + FINISHING_SECONDS_PER_DEMAND * len(instance.demands))
+
+
+def _before_checking(instance: Instance, control: Control) -> Control:
+    return _leaving(control, FINISHING_SECONDS_PER_DEMAND / 3 * len(instance.demands))
+
+
+def _leaving(control: Control, reserve: float) -> Control:
     return control.share(1.0, at_most=max(control.remaining - reserve, control.remaining / 2))

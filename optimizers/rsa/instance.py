@@ -131,7 +131,8 @@ def read_in_service(
     case: Case, settings: SpectrumSettings
 ) -> tuple[tuple[KeptLightpath, ...], list[str]]:
     """The lightpaths already lit, and what is wrong with them."""
-    kept, faults = [], []
+    kept: list[KeptLightpath] = []
+    faults = []
     holders: dict[tuple[int, int], int] = {}
     for number, row in case.numbered(IN_SERVICE).items():
         place = case.place(IN_SERVICE, number)

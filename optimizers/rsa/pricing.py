@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
-from pyscipopt import quicksum
+from pyscipopt import Variable, quicksum
 
 from optimizers.core.control import Control
 from optimizers.core.routes import Route
@@ -73,7 +73,8 @@ class Pricer:
     def by_node_model(self, node: int, prices: Prices, control: Control) -> list[Lightpath]:
         """(3.27)–(3.37) in SCIP, over the routes that the lower level generates."""
         model = new_model("node_pricing", control)
-        options, users = [], defaultdict(list)
+        options: list[tuple[Lightpath, Variable]] = []
+        users = defaultdict(list)
         for arc in self.arcs_from(node):
             offers = self._offers(arc, prices)
             useful = np.flatnonzero(offers.gain > 0)

@@ -70,8 +70,8 @@ def _draw(state: uint64) -> uint64:
 
 
 @kernel
-def _below(state: uint64, count: int) -> np.int64:
-    return np.int64(((state >> uint64(32)) * uint64(count)) >> uint64(32))
+def _below(state: uint64, count: int) -> int:
+    return int(np.int64(((state >> uint64(32)) * uint64(count)) >> uint64(32)))
 
 
 @kernel

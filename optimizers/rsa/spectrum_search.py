@@ -21,8 +21,6 @@ PRICE_WEIGHT, DETOUR_WEIGHT = 1.0, 0.06
 SHORTENING_DETOUR_WEIGHT = 0.5
 # Far from the bound, the band narrows by this share of the distance to it at a time.
 STRIDE = 0.04
-# First fit tries every candidate only up to this many candidates × slots.
-MOST_FIRST_FIT_WORK = 1e8
 # A search gives up after this many moves per demand without a better plan.
 PATIENCE, SHORTENING_PATIENCE = 15_000, 3000
 
@@ -103,8 +101,6 @@ def _best_first_fit(search: Search, guide: Guide) -> Placement:
     size = candidates.least(candidates.slots * candidates.paths.hops)[candidates.demand]
     order = np.lexsort((-size, penalty.round(2)))
     modest = penalty <= candidates.least(penalty)[candidates.demand] + 3 * DETOUR_WEIGHT
-    orders = [order[modest[order]]]
-    if len(order) * candidates.instance.slots <= MOST_FIRST_FIT_WORK:
-        orders.append(order)
+    orders = (order, order[modest[order]])
     plans = [search.placement(*first_fit(candidates, each, by_slot=True)) for each in orders]
     return max(plans, key=lambda plan: (plan.worth, -search.ends(plan).max()))

@@ -28,7 +28,7 @@ DETOUR_WEIGHT = 0.007
 
 # Each cycle is longer than the last. The closer the bound, the sooner one is not worth running.
 FIRST_CYCLE_MOVES_PER_DEMAND, CYCLE_GROWTH = 100, 3
-MOVES_PER_DEMAND_AT_ONE_PERCENT, WIDEST_GAP_COUNTED = 50_000, 0.02
+MOVES_PER_DEMAND_AT_ONE_PERCENT, PERCENTS_COUNTED = 50_000, (0.25, 1.2)
 USUAL_SECONDS = 30.0
 
 
@@ -75,10 +75,11 @@ class ThroughputSearch:
     def _worth_running(self, moves: int) -> bool:
         if np.isfinite(self.search.moves_allowed):
             return True
-        gap = min(1 - self.search.best.worth / self.bound, WIDEST_GAP_COUNTED)
+        percent = np.clip(100 * (1 - self.search.best.worth / self.bound), *PERCENTS_COUNTED)
         patience = max(1.0, min(self.control.deadline / USUAL_SECONDS, 100.0))
-        per_demand = max(100 * gap, 0.06) * MOVES_PER_DEMAND_AT_ONE_PERCENT * patience
-        return moves <= per_demand * len(self.rates)
+        # A few hundred demands pack as awkwardly as a thousand; a few dozen are soon exhausted.
+        size = max(len(self.rates), min(1000, len(self.rates) ** 2 / 40))
+        return bool(moves <= MOVES_PER_DEMAND_AT_ONE_PERCENT * percent**2 * patience * size)
 
     def _cycle(self, moves: float, on_better: Callable[[Placement], None]) -> None:
         """Cool down over `moves` moves, or by the deadline if that comes first."""
