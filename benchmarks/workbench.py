@@ -12,7 +12,6 @@ from typing import Any
 
 import waveplan
 from benchmarks.harness import met, number, table
-from benchmarks.large_plans import large_inputs
 from optimizers.registry import PROBLEM_NAMES
 from sample_data.sample import samples_of
 from tests.browser.chromium import chromium, open_window
@@ -83,7 +82,7 @@ def _pages() -> str:
             ("Result, `cran`", f"/result?id={usual.id}", verdict),
             (f"Runs, {STORED_RUNS:,} stored", "/runs", "Run 999"),
         ]
-        for title, problem, inputs in large_inputs():
+        for title, problem, inputs in _large_inputs():
             pages.append((title, f"/result?id={_kept(store, problem, inputs).id}", verdict))
         with Server(home) as server, chromium() as browser:
             page = open_window(browser, [])
@@ -97,12 +96,20 @@ def _pages() -> str:
     return (
         "Seconds from opening a link in headless Chromium until the page's Solve form, verdict or "
         f"list shows: the median of {_LOADS} loads after a first one. The browser shares the "
-        "server's cores and has no GPU, so maps finish drawing later. In the second column a solver "
-        "runs on every core.\n\n"
+        "server's cores and has no GPU, so maps finish drawing later. In the second column a "
+        "solver runs on every core.\n\n"
         + table(
             ["Page", "Idle (s)", "While solving (s)", f"Target: {PAGE_TARGET_SECONDS:g} s"], rows
         )
     )
+
+
+def _large_inputs() -> list[tuple[str, str, waveplan.Inputs]]:
+    mesh = waveplan.load("topohub:gabriel/200/0", traffic="uniform", traffic_count=20_000)
+    return [
+        ("Result, `rsa`, 20,000 demands on 200 nodes", "rsa", mesh),
+        ("Result, `backhaul-2000`", "backhaul", waveplan.load("sample:backhaul-2000")),
+    ]
 
 
 def _kept(store: Store, problem: str, inputs: waveplan.Inputs) -> Batch:

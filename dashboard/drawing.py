@@ -41,7 +41,7 @@ def show_table(frame: pd.DataFrame, key: str | None = None, **options: Any) -> A
         for name, cells in numbers.items()
         if len(cells) and cells.abs().fillna(0).max() >= 10_000
     }
-    tall = (len(frame) + 1) * _ROW_PIXELS > _TALLEST_TABLE
+    tall = (len(frame) + 1) * _ROW_PIXELS > 1.3 * _TALLEST_TABLE
     return st.dataframe(
         frame,
         key=key,

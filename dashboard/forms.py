@@ -9,7 +9,7 @@ from catalogs.schema import FieldSpec, fields_of
 from dashboard.text import plain
 from optimizers.core.network import FIBRE_US_PER_KM
 from optimizers.core.problem import Problem
-from waveplan.views.wording import labelled
+from waveplan.views.wording import labelled, setting_title
 
 _PER_ROW = 4
 
@@ -54,7 +54,9 @@ def _widgets(problem: str, specs: Sequence[FieldSpec], start: Mapping[str, Any])
 
 
 def _widget(spec: FieldSpec, initial: Any, key: str) -> Any:
-    label = plain(labelled(f"{spec.title} {spec.symbol}".strip(), spec.unit))
+    label = plain(labelled(setting_title(spec), spec.unit))
+    letter, underscore, subscript = spec.symbol.partition("_")
+    label += f" ${letter}_{{{subscript}}}$" if underscore else ""
     label += " :gray-badge[assumed]" if spec.assumed else ""
     assumed = " The default is assumed: no source gives it." if spec.assumed else ""
     common: dict[str, Any] = {"key": key, "help": f"{plain(spec.help + assumed)} `{spec.name}`"}
@@ -75,7 +77,7 @@ def _widget(spec: FieldSpec, initial: Any, key: str) -> Any:
 
 
 def _number(spec: FieldSpec, label: str, initial: Any, common: dict[str, Any]) -> Any:
-    kind = int if spec.kind is int else float
+    kind: Any = int if spec.kind is int else float
     # Only a widget that starts empty may be emptied, so an optional value goes in by its key.
     if spec.nullable and initial is not None:
         st.session_state.setdefault(common["key"], kind(initial))

@@ -115,9 +115,9 @@ def test_its_studies_are_well_put_and_draw_from_their_first_point(name):
 
 @each_problem
 def test_its_inputs_can_be_scaled_and_cut(name):
-    problem, inputs = get_problem(name), sample(name)
+    problem, inputs = get_problem(name), solved(name).inputs
     scaled = replace(solved(name), inputs=edits.scale_traffic(problem, inputs, 2))
-    assert not waveplan.compare(replace(scaled, inputs=inputs), scaled).inputs.empty
+    assert not waveplan.compare(solved(name), scaled).inputs.empty
     last = inputs.nodes["node"].iloc[-1]
     assert last not in edits.remove_node(problem, inputs, last).links.to_numpy()
 

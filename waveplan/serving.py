@@ -82,9 +82,9 @@ def serve(options: ServerOptions) -> None:
     try:
         socket.create_server((options.host, options.port), family=family).close()
     except OSError as error:
+        cause = (error.strerror or str(error)).partition(" (")[0]
         raise InputError(
-            f"Cannot listen on {options.host}, port {options.port}: "
-            f"{os.strerror(error.errno) if (error.errno or 0) > 0 else error}. "
+            f"Cannot listen on {options.host}, port {options.port}: {cause}. "
             "Pass another --port or --host."
         ) from None
     launcher = Path(__file__).resolve().parent.parent / "dashboard" / "launch.py"

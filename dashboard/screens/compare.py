@@ -65,7 +65,9 @@ def _choose(label: str, linked: Run | None, problem: str) -> Run | None:
     if run is None or not run.finished:
         st.warning("That is not the link of a finished run on this server.")
         return None
-    st.page_link(page("result"), label="Open this run", query_params={"run": run.id})
+    st.page_link(
+        page("result"), label="Open this run", icon=":material/map:", query_params={"run": run.id}
+    )
     return run
 
 

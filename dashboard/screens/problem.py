@@ -10,6 +10,7 @@ from dashboard.launching import Question, show_studies, show_sweep_form, time_li
 from dashboard.service import service
 from dashboard.text import plain, show_title
 from optimizers.registry import get_problem
+from sample_data.sample import samples_of
 from waveplan.api import DEFAULT_TIME_LIMIT
 from waveplan.settings import MOST_SEED
 
@@ -31,7 +32,8 @@ def show(name: str) -> None:
     if inputs is None:
         st.info("Once the network and its traffic are read, you can solve here.")
         return
-    title = inputs.name or problem.title
+    titles = {sample.name: sample.title for sample in samples_of(name)}
+    title = titles.get(inputs.name, inputs.name) or problem.title
     question = Question(problem, inputs, settings, title, earlier.seed if earlier else 0)
     tabs = ["Compare methods", "Sweep a setting", "Studies from the publication"]
     compare, sweep, studies = st.tabs(tabs, key=f"solve-{name}", on_change="rerun")

@@ -1,5 +1,6 @@
 """A comparison's page, at `/result?id=` its id, or `/result?run=` the id of one of its runs."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -130,11 +131,11 @@ def _show_downloads(shown: Shown) -> None:
     def report() -> str:
         return report_html(result, shown.compared, shown.name)
 
-    files = [
+    files: list[tuple[str, Callable[[], bytes | str], str, str, str]] = [
         (f"{name}.csv", partial(csv_bytes, frame), f"{name}.csv", "text/csv", "table")
         for name, frame in result.tables.items()
     ]
-    whole = [
+    files += [
         (
             "Plan and inputs (zip)",
             partial(plan_zip, result),
@@ -158,7 +159,7 @@ def _show_downloads(shown: Shown) -> None:
         ),
     ]
     with st.container(gap=None):
-        for label, make, name, mime, icon in [*files, *whole]:
+        for label, make, name, mime, icon in files:
             st.download_button(
                 plain(label),
                 make,

@@ -15,6 +15,7 @@ from waveplan.runs.records import Batch
 from waveplan.views.wording import STATUS_LABELS
 
 PER_PAGE = 15
+_WORDS = STATUS_LABELS | {"feasible": "checked", "infeasible": "infeasible", "no_plan": "unsolved"}
 _BADGES = {"optimal": "green", "feasible": "blue", "running": "violet", "queued": "gray"}
 
 
@@ -55,7 +56,7 @@ def _show_row(batch: Batch) -> None:
     target, query = batch_link(batch)
     icon = ":material/stacked_line_chart:" if batch.kind == "sweep" else ":material/map:"
     badges = " ".join(
-        f":{_BADGES.get(status, 'orange')}-badge[{count} {STATUS_LABELS[status].lower()}]"
+        f":{_BADGES.get(status, 'orange')}-badge[{count} {_WORDS[status].lower()}]"
         for status, count in Counter(run.status for run in batch.runs).items()
     )
     with st.container(horizontal=True, vertical_alignment="center", key=f"row-{batch.id}"):

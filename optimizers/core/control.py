@@ -3,8 +3,9 @@
 import math
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Literal, TypeVar
 
@@ -37,6 +38,14 @@ class Clock:
             if self._pauses == 1:
                 self.paused_seconds += time.monotonic() - self._paused_at
             self._pauses = max(0, self._pauses - 1)
+
+    @contextmanager
+    def stopped(self) -> Iterator[None]:
+        self.pause()
+        try:
+            yield
+        finally:
+            self.resume()
 
     def read(self) -> float:
         with self._lock:

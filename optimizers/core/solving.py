@@ -1,5 +1,6 @@
 """Runs a method, has its plan checked, and says no more of it than is proved."""
 
+import importlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -48,10 +49,13 @@ class Solve:
 
     def run(self) -> Solution:
         self.control.sense = self.problem.objective(self.settings).sense
+        with self.control.clock.stopped():  # importing a solver, like compiling, is paid once
+            method = self.method.load()
+            importlib.import_module("numba")
         with _clock_stopped_for_compilation(self.control.clock):
             try:
                 self.instance = self.problem.prepare(self.case, self.settings)
-                outcome = self.method.load()(self.instance, self.control)
+                outcome = method(self.instance, self.control)
             except Infeasible as cause:
                 return self.without_plan("infeasible", str(cause))
         self.answered = True

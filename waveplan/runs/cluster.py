@@ -108,7 +108,7 @@ def solve_on_worker(version: str, name: str, job: bytes) -> bytes:
     client = distributed.get_client()
     progress, cancel = distributed.Variable(name, client), distributed.Event(name, client)
     record = encoding.unpack(job)
-    request = Request(**record | {"inputs": encoding.decode_inputs(record["inputs"])})
+    request = Request(inputs=encoding.decode_inputs(record.pop("inputs")), **record)
     with tempfile.TemporaryDirectory(prefix="waveplan-") as home:
         store = Store(Path(home))
         run = store.submit("comparison", name, [request]).runs[0]

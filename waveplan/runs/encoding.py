@@ -32,7 +32,8 @@ def encode_inputs(inputs: Inputs) -> Record:
 
 
 def decode_inputs(record: Record) -> Inputs:
-    return Inputs(**_as_tuples(record) | {"tables": _decode_tables(record["tables"])})
+    decoded: Record = {"tables": _decode_tables(record["tables"])}
+    return Inputs(**_as_tuples(record) | decoded)
 
 
 def encode_result(result: Result) -> Record:
@@ -46,7 +47,7 @@ def encode_result(result: Result) -> Record:
 
 
 def decode_result(record: Record, inputs: Inputs) -> Result:
-    decoded = {
+    decoded: Record = {
         "stages": tuple(Stage(**stage) for stage in record["stages"]),
         "trace": tuple(Progress(**point) for point in record["trace"]),
         "tables": _decode_tables(record["tables"]),

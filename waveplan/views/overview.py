@@ -13,7 +13,7 @@ from optimizers.core.tables import Table
 from optimizers.registry import get_problem
 from waveplan.results import Result
 from waveplan.views.style import GREY, chart, method_colour, method_title
-from waveplan.views.wording import STATUS_LABELS, amount, best_bound, labelled
+from waveplan.views.wording import STATUS_LABELS, amount, best_bound, labelled, setting_title
 
 
 def methods_table(results: Sequence[Result]) -> pd.DataFrame:
@@ -63,7 +63,7 @@ def stages_table(result: Result) -> pd.DataFrame:
 def settings_table(result: Result) -> pd.DataFrame:
     rows = [
         (
-            spec.title + (f" {spec.symbol}" if spec.symbol else ""),
+            setting_title(spec),
             "not set" if value is None else amount(value, spec.unit),
             "assumed default" if spec.assumed and value == spec.default else "",
         )
@@ -78,7 +78,7 @@ def settings_table(result: Result) -> pd.DataFrame:
 def assumed_figures(result: Result) -> pd.DataFrame:
     """The figures behind this result that no source gives."""
     problem = get_problem(result.problem)
-    rows = []
+    rows: list[tuple[str, ...]] = []
     for table in (table for table in problem.input_tables if table.catalog):
         for row in result.inputs.tables.get(table.name, table.frame()).to_dict("records"):
             assumed = row.get("assumed")
@@ -163,4 +163,8 @@ def progress_chart(
                     legendgroup=method,
                     showlegend=dash == "solid",
                 )
+    # A crude first plan would flatten all that comes after it.
+    finals = [abs(line.y[-1]) for line in figure.data]
+    if finals and max(max(line.y) for line in figure.data) > 2 * max(finals) > 0:
+        figure.update_yaxes(range=[0, 2 * max(finals)])
     return figure.update_xaxes(rangemode="tozero").update_layout(legend_tracegroupgap=0)

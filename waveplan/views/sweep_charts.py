@@ -12,7 +12,7 @@ from optimizers.registry import get_problem
 from waveplan.runs.records import Batch, Run
 from waveplan.settings import make_settings
 from waveplan.views.style import BLUE, GREY, chart, literal, method_colour, series_colour
-from waveplan.views.wording import amount, labelled
+from waveplan.views.wording import amount, labelled, setting_title
 from waveplan.whatif.edits import TRAFFIC_SCALE
 
 _HEIGHT = 440
@@ -38,7 +38,7 @@ def key_label(problem: str, key: str) -> str:
     specs = fields_of(definition.settings)
     if key in specs:
         spec = specs[key]
-        return labelled(f"{spec.title} {spec.symbol}".strip(), spec.unit)
+        return labelled(setting_title(spec), spec.unit)
     table_name, _, rest = key.partition(".")
     row, _, column = rest.rpartition(".")
     table = next(table for table in definition.input_tables if table.name == table_name)

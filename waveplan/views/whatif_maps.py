@@ -8,7 +8,7 @@ from waveplan.inputs import Inputs
 from waveplan.results import Result
 from waveplan.views import get_view
 from waveplan.views.network_map import Mark, NetworkMap
-from waveplan.views.style import BLUE, GREEN, GREY, ORANGE, RED, scale_colour
+from waveplan.views.style import BLUE, GREEN, GREY, ORANGE, WINE, scale_colour
 from waveplan.views.wording import amount
 from waveplan.whatif.differences import Difference
 
@@ -52,7 +52,7 @@ def difference_map(difference: Difference) -> NetworkMap:
         picture.explain_dot("Its plan changed", ORANGE)
     for label, colour, has, lacks in (
         ("Added", GREEN, after, before),
-        ("Removed", RED, before, after),
+        ("Removed", WINE, before, after),
     ):
         links = set(has.links["link"]) - set(lacks.links["link"])
         nodes = set(has.nodes["node"]) - set(lacks.nodes["node"])

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from catalogs.schema import FieldSpec
 from optimizers.registry import get_problem
 from waveplan.results import Result
 
@@ -54,6 +55,8 @@ def amount(value: Any, unit: str = "") -> str:
     if isinstance(value, str):
         return value
     if unit == "%":
+        if 0 < value < 1e-6:
+            return "under 0.0001 %"
         # An availability of 99.9995 % must not read as 100 %.
         nines = math.ceil(-math.log10(1 - value)) if 0.99 < value < 1 else 0
         return f"{number(100 * value, max(3, nines + 2))} %"
@@ -63,7 +66,12 @@ def amount(value: Any, unit: str = "") -> str:
 
 
 def labelled(title: str, unit: str) -> str:
-    return f"{title} ({unit})" if unit else title
+    return f"{title} ({unit})" if unit and unit.lower() not in title.lower().split() else title
+
+
+def setting_title(spec: FieldSpec) -> str:
+    """With the publication's symbol, unless that needs a subscript, which plain text lacks."""
+    return spec.title if "_" in spec.symbol else f"{spec.title} {spec.symbol}".strip()
 
 
 def status_sentence(result: Result) -> str:
@@ -89,7 +97,8 @@ def status_sentence(result: Result) -> str:
     limit = f"{checked} No plan can go {side} {amount(result.bound, result.goal.unit)}"
     if result.gap is None:
         return f"{limit}."
-    return f"{limit}, so this one is within {amount(result.gap, '%')} of the best possible."
+    within = amount(result.gap, "%").removeprefix("under ")
+    return f"{limit}, so this one is within {within} of the best possible."
 
 
 def headlines(result: Result) -> list[Headline]:

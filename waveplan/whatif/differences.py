@@ -16,7 +16,7 @@ from waveplan.results import Result
 if TYPE_CHECKING:
     import plotly.graph_objects as go
 
-ROW_COLUMNS = ["table", "row", "change", "before", "after"]
+ROW_COLUMNS = ["table", "row", "change", "column", "before", "after"]
 Cells = dict[str, str]
 
 
@@ -109,14 +109,18 @@ def _changed_rows(
             was, now = old.get(key), new.get(key)
             if was == now:
                 continue
-            change = "added" if was is None else "removed" if now is None else "changed"
-            was, now = was or {}, now or {}
-            differing = [name for name in was | now if was.get(name) != now.get(name)]
+            if was is not None and now is not None:
+                changes += [
+                    (table.title, key[0], "changed", spec.label, was.get(name), now.get(name))
+                    for name, spec in table.columns.items()
+                    if was.get(name) != now.get(name)
+                ]
+                continue
             sides = [
-                "; ".join(f"{table.columns[n].label}: {cells[n]}" for n in differing if n in cells)
-                for cells in (was, now)
+                "; ".join(f"{table.columns[name].label}: {cell}" for name, cell in cells.items())
+                for cells in (was or {}, now or {})
             ]
-            changes.append((table.title, key[0], change, *sides))
+            changes.append((table.title, key[0], "added" if was is None else "removed", "", *sides))
     return pd.DataFrame(changes, columns=ROW_COLUMNS)
 
 
