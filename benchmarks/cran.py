@@ -76,7 +76,7 @@ def _fast_search(time_limit: float) -> str:
         "Target",
     ]
     return (
-        "#### Any fewest-hop route: the fast search\n\n"
+        "#### Any fewest-hop route: the heuristic\n\n"
         f"`heuristic` with `routes=any` and a limit of {time_limit:g} s. This model is wider than "
         "the publication's, so fewer hotels here do not mean a better search. The target is the "
         "reference, a prototype's local search on this wider model, in 30 s.\n\n"

@@ -86,7 +86,7 @@ class _RowReader:
 
     def _only_route(self, site: int, hotel: int) -> Route:
         if site not in self._hops(hotel):
-            raise BadRoute("the network has no route")
+            raise BadRoute("no route is within max_hops")
         at, links = site, []
         while at != hotel:
             (at, link), *others = self._steps(at, hotel)
@@ -102,7 +102,9 @@ class _RowReader:
         km = route.km(self._network)
         if settings.max_km is not None and km > settings.max_km + KM_TOLERANCE:
             yield f"the route is {km:g} km long, and max_km is {settings.max_km:g}"
-        fewest = self._hops(hotel)[route.nodes[0]]
+        fewest = self._hops(hotel).get(route.nodes[0])
+        if fewest is None:
+            return
         if route.hops > fewest:
             yield f"the route has {route.hops} hops, and the fewest possible is {fewest}"
         elif settings.routes == "fixed":
@@ -115,14 +117,17 @@ class _RowReader:
     def _steps(self, node: int, hotel: int) -> list[tuple[int, int]]:
         """The (neighbour, link) pairs by which a route may leave a node for a hotel."""
         hops = self._hops(hotel)
-        nearer = [step for step in self._network.neighbours[node] if hops[step[0]] < hops[node]]
+        around = self._network.neighbours[node]
+        nearer = [step for step in around if hops.get(step[0]) == hops[node] - 1]
         if self._instance.settings.routes == "fixed":
             return [step for step in nearer if step[0] == min(nearer)[0]]
         return nearer
 
     def _hops(self, hotel: int) -> dict[int, int]:
+        """The fewest hops to a hotel, from each node within max_hops."""
         if hotel not in self._hops_to:
-            self._hops_to[hotel] = nx.single_source_shortest_path_length(self._graph, hotel)
+            limit = self._instance.settings.max_hops
+            self._hops_to[hotel] = nx.single_source_shortest_path_length(self._graph, hotel, limit)
         return self._hops_to[hotel]
 
 

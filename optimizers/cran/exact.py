@@ -10,6 +10,7 @@ from optimizers.cran.plan import Goal
 def solve(instance: Instance, control: Control) -> Outcome:
     goal = Goal.weighted(instance.settings)
     placement = Placement(instance, goal, control)
+    control = placement.before_checking()
     placement.search(control.share(0.7))
     if placement.bound < placement.best.cost:
         if goal.per_hotel > goal.cost(0, placement.floors.most_hops, 0) / 10:

@@ -9,5 +9,5 @@ from optimizers.cran.plan import Goal
 
 def solve(instance: Instance, control: Control) -> Outcome:
     placement = Placement(instance, Goal.weighted(instance.settings), control)
-    placement.search(control)
+    placement.search(placement.before_checking())
     return placement.outcome()

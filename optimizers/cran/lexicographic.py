@@ -21,6 +21,7 @@ def solve(instance: Instance, control: Control) -> Outcome:
     is_ranked = weighted.per_hotel >= 1e3 * weighted.per_hop >= 1e6 * weighted.per_port > 0
     placement = Placement(instance, weighted if is_ranked else _RANKED, control)
     best = placement.best
+    control = placement.before_checking()
     placement.search(control.share(0.7))
     if not best.found:
         return placement.outcome()

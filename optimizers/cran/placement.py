@@ -25,6 +25,7 @@ _REPAIR_MOVES = 8000
 _FAILED_REPAIRS = 4
 _COVER_WORK = 200_000_000
 _GRACE_SECONDS = 0.7
+_CHECK_SECONDS_PER_SITE = 0.0003
 _PAIRS_WORTH_A_MODEL = 600
 _COOLINGS_WITHOUT_GAIN = 3
 # Branches × pairs: what the fast search spends on a bound, whatever the size of the network.
@@ -62,6 +63,11 @@ class Placement:
         if bound < math.inf:
             self.bound = max(self.bound, bound)
             self._control.report(bound=self.bound)
+
+    def before_checking(self) -> Control:
+        """The solve's time, less what it takes to write and check a plan of this size."""
+        reserve = _CHECK_SECONDS_PER_SITE * len(self.reach.site_rrus)
+        return self._control.share(1.0, at_most=max(0.0, self._control.remaining - reserve))
 
     def outcome(self) -> Outcome:
         return Outcome(self.best.tables(), self.bound, metrics={"hotels_bound": self.floors.hotels})
@@ -177,7 +183,7 @@ class Placement:
         """Anneal the roles in each set that ties, then let a model try the best set briefly."""
         best = self.best
         for plan in best.plan, *self._search.ties.values():
-            best.offer(self._search.with_shared_ports(plan))
+            best.offer(self._search.with_shared_ports(plan, hurried=control.should_stop))
             if control.should_stop:
                 return
         count = best.score.hotels

@@ -11,10 +11,12 @@ from optimizers.core.routes import Route
 from optimizers.core.tables import Frames
 from optimizers.cran.instance import Instance
 from optimizers.cran.reach import NONE, Reach
+from optimizers.cran.roles import sites_to_swap
 from optimizers.cran.settings import CranSettings
 from optimizers.cran.tables import ASSIGNMENTS
 
 PRIMARY, BACKUP = 0, 1
+_ROLE_NAMES = ("primary", "backup")
 
 
 class Plan(NamedTuple):
@@ -121,9 +123,10 @@ def score_of(reach: Reach, plan: Plan) -> Score:
 
 def as_tables(instance: Instance, reach: Reach, plan: Plan) -> Frames:
     network, rows = instance.network, []
+    swapped = sites_to_swap(reach, plan.pair)
     for site, node in enumerate(instance.sites):
         row: dict[str, object] = {"node": network.nodes[node]}
-        for role, name in (PRIMARY, "primary"), (BACKUP, "backup"):
+        for role, name in enumerate(_ROLE_NAMES[::-1] if swapped[site] else _ROLE_NAMES):
             hops = reach.pair_hops[plan.pair[site, role]]
             route = Route.along(network, node, plan.links[site, role, :hops])
             row[name] = network.nodes[route.nodes[-1]]

@@ -13,7 +13,7 @@ PROBLEM = Problem(
     question="Where do the fewest BBU hotels go, so that every radio site has a primary and a "
     "backup within reach?",
     publication="N. Di Cicco, V. Cacchiani and C. Raffaelli, “Scalable Multi-objective "
-    "Optimization of Reliable Latency-constrained Optical Transport Networks”.",
+    "Optimization of Reliable Latency-constrained Optical Transport Networks”, DRCN, 2021",
     settings=CranSettings,
     input_tables=(tables.SITES, LINKS),
     plan_tables=(tables.ASSIGNMENTS,),
@@ -52,7 +52,7 @@ PROBLEM = Problem(
     methods=(
         Method(
             "heuristic",
-            "Fast search",
+            "Heuristic",
             "Moves hotels about and re-routes their sites, with a lower bound. For any size.",
             "optimizers.cran.heuristic",
             compared=True,

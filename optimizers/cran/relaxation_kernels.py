@@ -89,7 +89,7 @@ def tighten(
             popularity[hotel] += (chosen - popularity[hotel]) * 2 / (done + 2)
             if chosen:
                 count += state[hotel] == FREE
-                bound -= gain[hotel]
+                bound -= float(gain[hotel])
                 _tally(reach, work, hotel, slope)
         stalled += 1
         if bound > best:

@@ -17,7 +17,7 @@ from optimizers.cran.routing_kernels import negotiate, new_labels, share_ports
 _MOVE_SWEEPS, _THOROUGH_SWEEPS = 20, 200
 # One call of a kernel cannot be interrupted, so its work is capped.
 _SITE_SWEEPS_PER_CALL, _PORT_MOVES_PER_CALL = 100_000, 1_500_000
-_PORT_MOVES_PER_SITE = 2000
+_PORT_MOVES_PER_SITE, _HURRIED_PORT_MOVES_PER_SITE = 2000, 40
 # Up to this many sites, a move that touches a fair share of them re-routes them all.
 _FEW_SITES = 100
 _URGENCY_STEP = 0.01
@@ -85,9 +85,9 @@ class Search:
                 best = min(best, layout, key=self._energy)
         self._settled(best)
 
-    def with_shared_ports(self, plan: Plan) -> Plan:
+    def with_shared_ports(self, plan: Plan, hurried: bool) -> Plan:
         shared, sites = plan.copy(), self._all_sites
-        moves = _PORT_MOVES_PER_SITE * len(sites)
+        moves = (_HURRIED_PORT_MOVES_PER_SITE if hurried else _PORT_MOVES_PER_SITE) * len(sites)
         self._share(shared, hotels_of(self._reach, plan), sites, moves, heat=0.4)
         return shared
 

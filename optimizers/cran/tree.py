@@ -20,7 +20,7 @@ from optimizers.cran.reach import Reach
 from optimizers.cran.relaxation_kernels import CLOSED, FREE, OPEN, new_workspace, tighten
 
 _ROOT_ROUNDS, _BRANCH_ROUNDS, _SET_ROUNDS = 600, 30, 150
-_PAIRS_PER_CALL = 8_000_000
+_PAIRS_PER_CALL = 4_000_000
 _FIRST_MODEL_NODES = 200
 _MOST_BYTES = 300_000_000
 _NOISE = 1e-6

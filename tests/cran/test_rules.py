@@ -112,6 +112,13 @@ def test_weights_can_buy_a_hotel_and_the_stages_do_not_claim_otherwise():
     assert [stage.name for stage in staged.stages] == ["hotels", "hops", "backup_ports"]
 
 
+@every_method
+def test_the_nearer_hotel_is_the_primary_where_ports_are_equal(method):
+    # With two hotels no port is shared, so any choice of roles needs as many ports.
+    line = network("AB BC CD", rrus=2, cannot_host="AD")
+    assert solve(line, method).tables["assignments"]["primary"].tolist() == ["B", "B", "C", "C"]
+
+
 def test_islands_get_their_own_hotels():
     assert score(solve(network("AB CD"))) == (4, 4, 4)
 

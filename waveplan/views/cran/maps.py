@@ -1,5 +1,6 @@
 """Maps of a hotel plan: who serves whom, how full the links are, and what a failure moves."""
 
+from collections import defaultdict
 from typing import Any
 
 import pandas as pd
@@ -8,9 +9,11 @@ from optimizers.core.routes import read_route
 from waveplan.results import Result
 from waveplan.views.network_map import Line, Mark, NetworkMap
 from waveplan.views.parts import Carried, Scene
-from waveplan.views.style import BLUE, GREEN, GREY, PALETTE, RED, scale_colour
+from waveplan.views.style import BLUE, GREY, PALETTE, RED, scale_colour
 
-_HOTEL_RADIUS = 12.0
+_HOTEL_RADIUS = 13.0
+# Red is kept for the hotel that has failed.
+_HOTEL_COLOURS = tuple(colour for colour in PALETTE if colour != RED)
 _FAINT = "#C3C9D2"
 
 
@@ -22,13 +25,15 @@ def hotel_names(result: Result) -> list[str]:
 
 def hotel_colours(result: Result) -> dict[str, str]:
     """A colour each; where there are too few, hotels that share sites still differ."""
-    moves = result.tables["failovers"]
+    partners = defaultdict(set)
+    for move in result.tables["failovers"].itertuples():
+        partners[move.failed].add(move.backup)
+        partners[move.backup].add(move.failed)
     colours: dict[str, str] = {}
     for position, hotel in enumerate(result.tables["hotels"]["hotel"]):
-        near = moves[(moves["failed"] == hotel) | (moves["backup"] == hotel)]
-        taken = {colours.get(name) for name in (*near["failed"], *near["backup"])}
-        first = position % len(PALETTE)
-        turn = PALETTE[first:] + PALETTE[:first]
+        taken = {colours.get(partner) for partner in partners[hotel]}
+        first = position % len(_HOTEL_COLOURS)
+        turn = _HOTEL_COLOURS[first:] + _HOTEL_COLOURS[:first]
         colours[hotel] = next((colour for colour in turn if colour not in taken), turn[0])
     return colours
 
@@ -48,7 +53,7 @@ def plan_map(scene: Scene) -> NetworkMap:
         tip = f"{link.wavelengths} of {capacity} wavelengths, {link.backup_wavelengths} for backup"
         colour = scale_colour(link.utilisation) if link.wavelengths else _FAINT
         drawn.links[link.link] = Mark(colour, 1 + 3 * link.utilisation, tip)
-    if len(colours) <= len(PALETTE):
+    if len(colours) <= len(_HOTEL_COLOURS):
         for name, colour in colours.items():
             drawn.explain_dot(f"Hotel {name} and its sites", colour)
     else:
@@ -75,12 +80,8 @@ def failure_map(scene: Scene) -> NetworkMap:
     drawn.links = dict.fromkeys(result.tables["link_loads"]["link"], Mark(_FAINT, 1))
     sites = result.tables["assignments"]
     moving = sites[sites["primary"] == failed]
-    others = [colour for colour in (BLUE, GREEN, *PALETTE) if colour != RED]
-    others = list(dict.fromkeys(others))
-    colours = {
-        backup: others[position % len(others)]
-        for position, backup in enumerate(sorted(set(moving["backup"])))
-    }
+    backups = set(moving["backup"])
+    colours = {name: colour for name, colour in hotel_colours(result).items() if name in backups}
     network = result.instance.network
     for site, radius in zip(sites.itertuples(), _site_radii(sites), strict=True):
         if site.primary != failed:
@@ -132,8 +133,8 @@ def _failed(scene: Scene) -> str:
 
 
 def _site_radii(sites: pd.DataFrame) -> pd.Series:
-    largest = 7.5 if len(sites) <= 150 else 5.0
-    return (largest * (sites["rrus"] / sites["rrus"].max()) ** 0.5).clip(lower=2.5)
+    largest = 8.0 if len(sites) <= 150 else 5.0
+    return (largest * (sites["rrus"] / sites["rrus"].max()) ** 0.5).clip(lower=largest / 2)
 
 
 def _site_tip(site: Any) -> str:
