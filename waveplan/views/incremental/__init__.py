@@ -71,8 +71,7 @@ VIEW = View(
         Panel(
             "period_gaps",
             "How good each period is",
-            "No plan for a period gets below its bound, given the network before it and the "
-            "candidate routes. The bounds do not add up to one for the horizon.",
+            "Each bound holds for its period alone, given the network before it.",
             charts.period_gaps,
         ),
         Panel(
@@ -81,7 +80,13 @@ VIEW = View(
             "A link that runs out of slots gets an extra fibre, at a price.",
             charts.spectrum,
         ),
-        Panel("fibres", "Fibres", "How full each link is.", maps.fibre_map, maps.PERIOD),
+        Panel(
+            "capacity",
+            "Capacity against traffic",
+            "Load exceeds traffic where flows pass through other routers.",
+            charts.capacity,
+        ),
+        Panel("fibres", "Fibres", "How full each link is.", maps.fibre_map, maps.PERIOD, wide=True),
         Panel(
             "work_order",
             "Work order",

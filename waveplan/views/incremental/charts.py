@@ -79,6 +79,20 @@ def spectrum(scene: Scene) -> Drawing:
     return mark_one_fibre(figure, scene.result.settings["slots"])
 
 
+def capacity(scene: Scene) -> Drawing:
+    periods = scene.result.tables["periods"].set_index("period")
+    summed = scene.result.tables["adjacencies"].groupby("period")[["capacity_gbps", "load_gbps"]]
+    periods = periods.join(summed.sum()).fillna(0.0)
+    figure = over_years("Summed over the network (Tb/s)")
+    for column, name, colour in (
+        ("capacity_gbps", "Lightpath capacity", GREEN),
+        ("load_gbps", "Load, with transit", BLUE),
+        ("traffic_gbps", "Traffic", ORANGE),
+    ):
+        add_steps(figure, periods.assign(tbps=periods[column] / 1000), "tbps", name, color=colour)
+    return figure
+
+
 def mark_one_fibre(figure: go.Figure, slots: int) -> go.Figure:
     line = {"color": GREY, "dash": "dot", "width": 1}
     return figure.add_hline(
