@@ -33,7 +33,7 @@ def run(size: int = TARGET_DEMANDS) -> str:
     waveplan.load("sample:rsa-poland")
     rows, seconds_each = [], {}
     for title, count, write in cases:
-        read, load_seconds, bind_seconds = _measure(partial(write, _demands(count)))
+        read, load_seconds, bind_seconds = _measure(partial(write, _demands(count)), count <= size)
         if write is _csv:
             seconds_each[count] = load_seconds / read
         verdict = met(load_seconds <= TARGET_SECONDS) if count == TARGET_DEMANDS else ""
@@ -55,7 +55,7 @@ def run(size: int = TARGET_DEMANDS) -> str:
     )
 
 
-def _measure(write: Callable[[Path], None]) -> tuple[int, float, float]:
+def _measure(write: Callable[[Path], None], with_check: bool) -> tuple[int, float, float | None]:
     with tempfile.TemporaryDirectory() as name:
         ring = {
             "source": _names(np.arange(NODES)),
@@ -66,6 +66,8 @@ def _measure(write: Callable[[Path], None]) -> tuple[int, float, float]:
         start = time.perf_counter()
         inputs = waveplan.load(name, problem="rsa")
         loaded = time.perf_counter()
+        if not with_check:
+            return len(inputs.demands), loaded - start, None
         bind(get_problem("rsa"), inputs)
         return len(inputs.demands), loaded - start, time.perf_counter() - loaded
 

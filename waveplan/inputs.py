@@ -41,7 +41,7 @@ class Inputs:
             "links": len(self.links),
             "km": _total(self.links, "km"),
             "demands": len(self.demands),
-            "gbps": _total(self.demands, "gbps"),
+            "gbps": _total(self.demands, "gbps", times="count"),
             "notes": list(self.notes),
         }
 
@@ -50,7 +50,10 @@ class Inputs:
         return f"<Inputs {self.name!r}: {sizes}>"
 
 
-def _total(frame: pd.DataFrame, column: str) -> float:
+def _total(frame: pd.DataFrame, column: str, times: str = "") -> float:
     if column not in frame:
         return 0.0
-    return round(float(pd.to_numeric(frame[column], errors="coerce").sum()), 6)
+    amounts = pd.to_numeric(frame[column], errors="coerce")
+    if times in frame:  # a row may stand for several like clients
+        amounts = amounts * pd.to_numeric(frame[times], errors="coerce").fillna(1)
+    return round(float(amounts.sum()), 6)

@@ -116,6 +116,11 @@ def test_without_a_problem_every_problems_columns_are_kept():
     assert "yes or no" in faults(files, problem="otn")[0]
 
 
+def test_the_total_rate_counts_every_client():
+    traffic = "from,to,gbps,count\nA,B,10,3\nB,C,1,\n"
+    assert read({"links.csv": TRIANGLE, "demands.csv": traffic}).summary()["gbps"] == 31
+
+
 def test_dataframes_may_be_indexed_or_a_matrix():
     inputs = waveplan.load(
         {

@@ -34,6 +34,7 @@ GRID = [["Survey"], ["From", "To", "Length (km)"], *EXPECTED]
         'Site A, Site Z, km\n"Köln", "Bonn", 41.5\nBonn, Ulm, "1,120"\n',
         "A,Z,distance_m\nKöln,Bonn,41500\nBonn,Ulm,1 120 000\n",
         "src,dst,length\n,,m\nKöln,Bonn,41500\nBonn,Ulm,1120 km\n",
+        "from,to,length,unit\nKöln,Bonn,41500,m\nBonn,Ulm,1120,km\n",
         "km,target,source\n41.5,Bonn,Köln\n1.12e3,Ulm,Bonn\n",
         PLAIN + "Total,,1161.5\n",
         PLAIN.replace("Bonn,Ulm", "source,target,km\nBonn,Ulm"),
@@ -193,6 +194,10 @@ def test_roles_come_from_names_then_columns():
     assert inputs.origins == {"links": "a.csv", "demands": "b.csv", "nodes": "c.csv"}
     assert noted(inputs, "Not read", "readme.txt")
     assert read({"links.csv": TRIANGLE, "costs.csv": "from,to\nA,B\n"}).summary()["links"] == 3
+
+
+def test_figures_above_the_header_are_noted():
+    assert noted(read({"links.csv": "node,lat\nA,1\n\n" + TRIANGLE}), "above the header (row 4)")
 
 
 def test_rival_tables_are_asked_about():

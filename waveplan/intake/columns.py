@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from optimizers.core.errors import InputError, did_you_mean
-from waveplan.intake.headers import key_of, stated_unit
+from waveplan.intake.headers import key_of, stated_unit, words_of
 from waveplan.intake.numbers import OTHER_MARK, ambiguous_among, is_zero, marks_shown
 from waveplan.intake.options import Options
 from waveplan.intake.raw import (
@@ -57,6 +57,7 @@ class TableReader:
         self.findings.notes += self.raw.notes
         if self.raw.is_file:
             self._drop_zero_demands()
+            self._join_unit_columns()
             self._list_unused()
         columns = {name: self._column(name, header) for name, header in self.headers.items()}
         for name in self.shape.required:
@@ -107,6 +108,21 @@ class TableReader:
             self.findings.notes.append(f"{raw.origin}: {rows} with no traffic, skipped.")
             raw.cells = {header: [cells[p] for p in keep] for header, cells in raw.cells.items()}
             raw.numbers = [raw.numbers[position] for position in keep]
+
+    def _join_unit_columns(self) -> None:
+        """A column headed `unit` belongs to the first column before it that it can measure."""
+        cells, column_under = self.raw.cells, {h: name for name, h in self.headers.items()}
+        for position, header in enumerate(list(cells)):
+            if header in column_under or not {"unit", "units"} & set(words_of(header)):
+                continue
+            units = list(map(clean_text, cells[header]))
+            for amounts in (each for each in list(cells)[position::-1] if each in column_under):
+                own = declared_unit(self.shape.columns[column_under[amounts]].unit)
+                if any(unit_like(unit, own) for unit in set(units)):
+                    pairs = zip(map(clean_text, cells[amounts]), units, strict=True)
+                    cells[amounts] = [f"{a} {u}" if a[-1:].isdigit() else a for a, u in pairs]
+                    self.raw.quiet += (header,)
+                    break
 
     def _list_unused(self) -> None:
         unused = [

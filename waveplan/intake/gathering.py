@@ -140,7 +140,7 @@ class Gathering:
             self.findings.needs_mapping = True
             raise InputError(
                 f"Neither the name nor the headers of {unused[0]} tell which table it is. Name it "
-                f"after one of {some(self.schema, 8)}, or say which (--sheet links={unused[0]})."
+                f"after the table, as in links.csv, or say which (--sheet links={unused[0]})."
             )
         if unused:
             self.findings.notes.append(f"Not read: {some(unused, 12)}.")

@@ -70,7 +70,13 @@ def below_header(grid: Grid, index: int, role: str) -> RawTable:
             if (unit := clean_text(cell).strip("()[]")) not in NO_VALUE:
                 titles[position] += f" ({unit})"
         start += 1
-    return _table(grid, role, _labels(titles), start, header)
+    table = _table(grid, role, _labels(titles), start, header)
+    # A title is text; rows of figures above the header may be another table.
+    if any(_is_amount(cell) for row in grid.rows[:index] for cell in row[1:]):
+        table.notes.append(
+            f"{grid.origin}: the rows above the header (row {index + 1}) are not read."
+        )
+    return table
 
 
 def without_header(grid: Grid, role: str) -> RawTable | None:
