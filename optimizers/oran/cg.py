@@ -17,7 +17,7 @@ from optimizers.core.master import MasterLP
 from optimizers.core.result import Outcome
 from optimizers.core.scip import new_model, optimize, start_from
 from optimizers.oran.heuristic import Found, search_and_bound
-from optimizers.oran.instance import RIC, Instance
+from optimizers.oran.instance import RIC, TOLERANCE, Instance
 from optimizers.oran.plan import (
     BACKUP,
     PRIMARY,
@@ -177,7 +177,7 @@ class _IntegerMaster:
         self.instance, self.model = instance, new_model("configurations", control)
         self.model.setParam("limits/nodes", _MOST_NODES)
         self.model.setParam("limits/gap", instance.settings.stop_gap / 10)
-        self.model.setParam("numerics/feastol", 1e-8)
+        self.model.setParam("numerics/feastol", TOLERANCE)
         self.options: dict[int, list[tuple[np.ndarray, Any]]] = defaultdict(list)
         self.ric_on: dict[tuple[int, ...], Any] = {}  # (RIC, primary), and (RIC, primary, backup)
         self.working: dict[int, list[Any]] = defaultdict(list)

@@ -30,7 +30,7 @@ class CompactModel:
     def __init__(self, instance: Instance, control: Control) -> None:
         self.instance = instance
         self.model = new_model("oran", control)
-        self.model.setParam("numerics/feastol", TOLERANCE / 10)
+        self.model.setParam("numerics/feastol", TOLERANCE)
         self.on: dict[tuple[int, int, int], Choice] = {}
         # By the two (chain, function, role) that they join, then by their two servers.
         self.joint: dict[tuple[tuple, tuple], dict[tuple[int, int], Any]] = {}

@@ -82,13 +82,13 @@ def search_and_bound(
         close = min(one.value, other.value) * (1 - instance.settings.stop_gap - PROOF_TOLERANCE)
         return not instance.settings.iterations and close <= ascent.bound
 
-    def tighten_then_search() -> None:
-        if rounds > 1:
-            ascent.keep_rics_whole(control.share(0.6), good_enough)
-        other.run(*starts[-1], control, good_enough, rounds)
-
     control.report("Moving functions between servers")
-    side_by_side([partial(one.run, *starts[0], control, good_enough, rounds), tighten_then_search])
+    side_by_side(
+        [
+            partial(one.run, *starts[0], control, good_enough, rounds),
+            partial(other.run, *starts[-1], control, good_enough, rounds),
+        ]
+    )
     best = one if one.value <= other.value else other
     value = math.inf if best.best is None else goal.value(instance, best.best)
     return Found(best.best, value, ascent.bound, prices)

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from optimizers.core.errors import InputError
+from optimizers.core.network import Network
 from optimizers.core.problem import Case
 from optimizers.oran.delays import node_delays, server_delays
 from optimizers.oran.settings import OranSettings
@@ -27,6 +28,7 @@ class Instance:
     """Servers are numbered regional first, then site by site. Resources are CPU, then RAM."""
 
     settings: OranSettings
+    network: Network
     servers: tuple[ServerRow, ...]
     chains: tuple[ChainRow, ...]
     rics: tuple[str, ...]
@@ -125,6 +127,7 @@ def prepare(case: Case, settings: OranSettings) -> Instance:
         case.notes.append("delay_weight has no effect, as the objective is delay.")
     return Instance(
         settings=settings,
+        network=case.network,
         servers=tuple(servers),
         chains=tuple(chains),
         rics=tuple(rics),

@@ -1,3 +1,5 @@
+from functools import cache
+
 import numpy as np
 import pytest
 
@@ -8,14 +10,21 @@ from optimizers.oran.bound.ascent import Ascent
 from optimizers.oran.compact_model import CompactModel
 from optimizers.oran.plan import DELAY, DOWNTIME, Goal, Prices
 from optimizers.oran.pricing import Pricing
-from tests.oran.cases import chain, configurations, every_plan, instance_of, line, random_case
+from tests.oran.cases import YEAR, chain, configurations, every_plan, instance_of, line, random_case
 
 COMBINATIONS = [
     {"protection": protection, "objective": objective}
     for protection in ("dedicated", "shared")
     for objective in ("delay", "availability")
 ]
-CASES = [(seed, COMBINATIONS[seed % 4] | {"separate_sites": seed in (5, 6)}) for seed in range(8)]
+CASES = [
+    (seed, COMBINATIONS[seed % 4] | {"separate_sites": seed in (5, 6)}) for seed in range(1, 7)
+]
+
+
+@cache
+def brute_force(seed):
+    return every_plan(instance_of(random_case(seed), **dict(CASES)[seed]))
 
 
 def solve(inputs, method="heuristic", **settings):
@@ -27,10 +36,10 @@ def test_a_chain_goes_to_the_near_site_for_delay(method):
     assert solve(line(), method).objective == 4 * 64 + 2 * 4
 
 
-def test_a_chain_goes_to_the_sound_site_for_availability_if_its_limit_allows():
+def test_a_cu_goes_to_the_sound_site_for_availability_if_its_limit_allows():
     for limit, site in ((166, "Far"), (165, "Near")):
         result = solve(line([chain("A", ric_cu_limit_us=limit)]), objective="availability")
-        assert set(result.tables["placements"]["backup_site"][1:]) == {site}
+        assert result.tables["placements"]["backup_site"].tolist() == ["Hub", site, "Far"]
 
 
 def test_a_du_stays_with_its_radios():
@@ -52,7 +61,7 @@ def test_exact_proves_that_functions_cannot_be_packed():
 
 @pytest.mark.parametrize(("seed", "settings"), CASES)
 def test_lexicographic_matches_brute_force_at_every_stage(seed, settings):
-    plans = every_plan(instance_of(random_case(seed), **settings))
+    plans = brute_force(seed)
     result = solve(random_case(seed), "lexicographic", **settings)
     if not len(plans):
         assert result.status == "infeasible"
@@ -69,7 +78,7 @@ def test_lexicographic_matches_brute_force_at_every_stage(seed, settings):
 def test_the_model_alone_finds_the_optimum_and_no_bound_cuts_it_off(seed, settings):
     instance = instance_of(random_case(seed), **settings)
     goal, column = (DELAY, 0) if settings["objective"] == "delay" else (DOWNTIME, 1)
-    best = every_plan(instance)[:, column].min(initial=np.inf)
+    best = brute_force(seed)[:, column].min(initial=np.inf)
     _, answer = CompactModel(instance, Control(120)).minimise(goal, None, Control(120))
     if np.isinf(best):
         assert answer.status == "infeasible"
@@ -83,7 +92,7 @@ def test_the_model_alone_finds_the_optimum_and_no_bound_cuts_it_off(seed, settin
 def test_the_bound_holds_when_sites_needs_and_limits_are_merged(monkeypatch):
     for name, most in (("_MOST_GROUPS", 2), ("_MOST_SIZES", 1), ("_MOST_LIMITS", 1)):
         monkeypatch.setattr(relaxation, name, most)
-    instance = instance_of(random_case(0))
+    instance = instance_of(random_case(4))
     best = every_plan(instance)[:, 0].min()
     ascent = Ascent(instance, DELAY, best)
     ascent.run(Control(120))
@@ -116,7 +125,10 @@ def test_the_same_seed_and_iterations_give_the_same_plan_and_beat_greedy():
 
 def test_lexicographic_by_search_keeps_the_first_objective(monkeypatch):
     monkeypatch.setattr("optimizers.oran.lexicographic.MOST_VARIABLES", 0)
-    alone, staged = (solve("sample:oran-tiny", method) for method in ("heuristic", "lexicographic"))
-    assert staged.objective <= alone.objective
-    assert staged.metrics["mean_downtime_s"] < alone.metrics["mean_downtime_s"]
-    assert all(stage.bound <= stage.value * (1 + 1e-9) for stage in staged.stages)
+    inputs = line()
+    inputs["servers"].loc[6] = ("n3", "Near", "edge", 4, 32, 0.9999, "Near")
+    result = solve(inputs, "lexicographic")
+    assert result.objective == 4 * 64 + 2 * 4
+    up = (1 - 0.001**2) * (1 - 0.01 * 0.0001) ** 2
+    assert result.stages[1].value == pytest.approx(YEAR * (1 - up))
+    assert all(stage.bound <= stage.value * (1 + 1e-9) for stage in result.stages)

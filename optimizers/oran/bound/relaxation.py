@@ -74,18 +74,6 @@ class Tier:
 
 
 @dataclass(frozen=True)
-class Floor:
-    """No plan costs less than `ric_costs[RIC, its primary's region]`, summed, less `worth`."""
-
-    ric_costs: np.ndarray
-    worth: float
-
-    @property
-    def bound(self) -> float:
-        return float(self.ric_costs.min(axis=1).sum() - self.worth)
-
-
-@dataclass(frozen=True)
 class Response:
     """What the RICs do at given prices. Loads are [resource, primary, backup], if soft."""
 
@@ -149,20 +137,17 @@ class Relaxation:
             backup[np.ix_(failed, tier.servers)] = np.moveaxis(tier.prices.values, 0, -1)
         return Prices.from_backup(backup)
 
-    def floor(self) -> Floor:
-        """What the present prices prove."""
-        costs = np.minimum.reduceat(self.respond(0.0).ric_costs, self.regional.starts[:-1], axis=1)
-        return Floor(costs, self.regional.prices.worth + self.edge.prices.worth)
+    def bound(self) -> float:
+        """The Lagrangian bound at the present prices."""
+        costs = self.ric_costs().min(axis=1).sum()
+        return float(costs - self.regional.prices.worth - self.edge.prices.worth)
 
     def ric_costs(self) -> np.ndarray:
         """[RIC, regional server]: what it and its chains would pay with its primary there."""
         return self.respond(0.0).ric_costs[:, np.argsort(self.regional.servers)]
 
-    def respond(self, softness: float, regions: np.ndarray | None = None) -> Response:
-        """Costs are gathered from DU to RIC; then, if soft, shares flow back from RIC to DU.
-
-        `regions` holds each RIC's primary to one regional group.
-        """
+    def respond(self, softness: float) -> Response:
+        """Costs are gathered from DU to RIC; then, if soft, shares flow back from RIC to DU."""
         edge, soft = self.edge, CHAIN_SOFTNESS * softness
         barred = edge.barred(self.sizes)
         backups = (edge.base, edge.prices.of_backup, self.sizes, barred, edge.starts, softness)
@@ -174,7 +159,7 @@ class Relaxation:
         from_cu = pair_cost[self.cu_size] + below_cu[self.du_kind]
         ric_hop = (from_cu, *self.ric_hop, self.ric_limit, soft)
         below_ric = soft_kernels.best_across_hop(*ric_hop)
-        ric_costs, regional_load, at_ric = self._place_rics(below_ric, soft, regions)
+        ric_costs, regional_load, at_ric = self._place_rics(below_ric, soft)
         if not softness:
             return Response(ric_costs)
 
@@ -205,7 +190,7 @@ class Relaxation:
         return least[:, edge.pairs[0], edge.pairs[1]]
 
     def _place_rics(
-        self, below_ric: np.ndarray, softness: float, regions: np.ndarray | None
+        self, below_ric: np.ndarray, softness: float
     ) -> tuple[np.ndarray, np.ndarray | None, np.ndarray]:
         """Each RIC's cost on each server, the regional load, and the chains on each pair."""
         tier, sizes, chains = self.regional, self.ric_sizes, self.ric_chains
@@ -213,8 +198,6 @@ class Relaxation:
         backups = (tier.base, tier.prices.of_backup, shares, barred, tier.starts, softness)
         backup_cost = soft_kernels.best_backups(*backups)
         primary_cost = sizes @ tier.prices.of_primary + barred
-        if regions is not None:
-            primary_cost[regions[:, None] != tier.group] = np.inf
         pair = tier.pair_number[tier.group]
         costs, demand = np.empty_like(primary_cost), np.zeros_like(backup_cost)
         on_pair = np.zeros_like(below_ric)
