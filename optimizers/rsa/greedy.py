@@ -12,6 +12,8 @@ from optimizers.rsa.mask_kernels import fit_in_order, flip, free_masks, route_wi
 from optimizers.rsa.routing import Router
 
 TIDY_PASSES = 4
+# Beyond this many candidates × slots, packing opens the band in stages instead of slot by slot.
+MOST_SLOT_BY_SLOT_WORK, STAGES = 5e7, 32
 
 
 def first_fit(
@@ -23,6 +25,25 @@ def first_fit(
     masks = free_masks(candidates.instance.taken) if free is None else free
     routes = candidates.demand, candidates.slots, candidates.start, candidates.fibres
     fit_in_order(masks, *routes, order, by_slot, chosen, first_slot)
+    return chosen, first_slot
+
+
+def pack_from_the_bottom(
+    candidates: Candidates, order: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """First fit that takes a later candidate rather than higher slots."""
+    instance = candidates.instance
+    if len(order) * instance.slots <= MOST_SLOT_BY_SLOT_WORK:
+        return first_fit(candidates, order, by_slot=True)
+    chosen, first_slot = first_fit(candidates, order[:0], by_slot=False)
+    lit = np.zeros_like(free_masks(instance.taken))
+    for band in np.linspace(0, instance.slots, STAGES + 1)[1:].round().astype(int):
+        opened = free_masks(instance.taken[:, :band])
+        words = opened.shape[1]
+        free = opened & ~lit[:, :words]
+        found, at = first_fit(candidates, order[chosen[candidates.demand[order]] < 0], False, free)
+        chosen, first_slot = np.maximum(chosen, found), first_slot + at
+        lit[:, :words] = opened & ~free
     return chosen, first_slot
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from optimizers.core.control import Control
 from optimizers.rsa.candidates import Candidates
 from optimizers.rsa.capacity_lp import Relaxation
-from optimizers.rsa.greedy import first_fit
+from optimizers.rsa.greedy import pack_from_the_bottom
 from optimizers.rsa.instance import Lightpath
 from optimizers.rsa.search import MOST_ROUNDS_AT_ONCE, Placement, Search
 from optimizers.rsa.search_kernels import Guide
@@ -102,5 +102,5 @@ def _best_first_fit(search: Search, guide: Guide) -> Placement:
     order = np.lexsort((-size, penalty.round(2)))
     modest = penalty <= candidates.least(penalty)[candidates.demand] + 3 * DETOUR_WEIGHT
     orders = (order, order[modest[order]])
-    plans = [search.placement(*first_fit(candidates, each, by_slot=True)) for each in orders]
+    plans = [search.placement(*pack_from_the_bottom(candidates, each)) for each in orders]
     return max(plans, key=lambda plan: (plan.worth, -search.ends(plan).max()))

@@ -13,7 +13,7 @@ import numpy as np
 from optimizers.core.control import Control
 from optimizers.rsa.candidates import Candidates
 from optimizers.rsa.capacity_lp import Relaxation
-from optimizers.rsa.greedy import first_fit
+from optimizers.rsa.greedy import first_fit, pack_from_the_bottom
 from optimizers.rsa.search import MOST_ROUNDS_AT_ONCE, Placement, Search
 from optimizers.rsa.search_kernels import Guide
 
@@ -112,5 +112,5 @@ class ThroughputSearch:
         candidates = self.candidates
         surplus = (self.true_merit - self.costs) / candidates.slots
         order = np.argsort(-surplus, kind="stable")
-        plans = [first_fit(candidates, order, by_slot) for by_slot in (False, True)]
+        plans = first_fit(candidates, order, by_slot=False), pack_from_the_bottom(candidates, order)
         return max((self.search.placement(*plan) for plan in plans), key=lambda each: each.worth)

@@ -12,11 +12,9 @@ from waveplan.results import Result
 from waveplan.views.network_map import Line, Mark, NetworkMap
 from waveplan.views.parts import Carried, Choice, Drawing, Scene
 from waveplan.views.style import (
-    BLUE,
     GREEN,
     GREY,
     LOAD_SCALE,
-    ORANGE,
     PALETTE,
     RED,
     chart,
@@ -169,7 +167,7 @@ def bottleneck_chart(scene: Scene) -> Drawing:
         x=top["shadow_price"].tolist(),
         y=list(range(len(top))),
         orientation="h",
-        marker_color=BLUE if saves_slots else ORANGE,
+        marker_color=RED,
         hovertext=[literal(link) for link in top["link"]],
         hovertemplate=f"%{{hovertext}}: %{{x:.3g}} {unit}<extra></extra>",
     )
