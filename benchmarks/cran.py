@@ -30,7 +30,7 @@ _CASE = ["Lattice", "`max_hops`"]
 _COST = ["Seconds", "Peak MB"]
 
 
-def run(time_limit: float = 25.0) -> str:
+def run(time_limit: float = 20.0) -> str:
     sections = _fixed_routes, _fast_search, _three_stages, _large_networks
     return "\n\n".join(section(time_limit) for section in sections)
 

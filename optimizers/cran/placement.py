@@ -77,7 +77,7 @@ class Placement:
         control.report("Opening hotels")
         if not self._find_any_plan(control):
             return
-        layout = self._first_layout(control.share(0.6))
+        layout = self._first_layout(control)
         with self.pursuing(FEWEST_HOTELS):
             self.raise_bound(control.share(0.15), branches=1)
         control.report("Closing hotels")
@@ -142,10 +142,11 @@ class Placement:
         layout = search.lay_out(cover)
         # The only other plan has a hotel everywhere, so this one is worth running a little late.
         deadline = max(control.deadline, control.elapsed) + _GRACE_SECONDS
+        at_leisure = control.share(0.4)
         while not layout.is_feasible:
             if layout.is_open.all() or control.cancelled or control.elapsed > deadline:
                 return search.resume(self.best.plan)
-            layout = search.add_hotel(layout)
+            layout = search.add_hotel(layout, hurried=at_leisure.should_stop)
         return layout
 
     def _close_hotels(self, layout: Layout, control: Control) -> None:

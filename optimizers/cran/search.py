@@ -57,8 +57,8 @@ class Search:
         layout = Layout.unrouted(self._reach, hotels_of(self._reach, plan))
         return replace(layout, plan=plan, hops=hops, overload=0.0, ports=ports * self._ports_steer)
 
-    def add_hotel(self, layout: Layout) -> Layout:
-        return self._best_of(layout, self._moves.additions(layout))
+    def add_hotel(self, layout: Layout, hurried: bool) -> Layout:
+        return self._best_of(layout, self._moves.additions(layout)[: 1 if hurried else None])
 
     def drop_hotel(self, layout: Layout) -> Layout:
         return self._best_of(layout, self._moves.removals(layout))
