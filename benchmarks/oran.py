@@ -10,8 +10,8 @@ from waveplan.intake import Source
 
 COMBINATIONS = tuple(product(("dedicated", "shared"), ("delay", "availability")))
 # Sample, time limit in seconds, target gap, and the gap at which the search may stop.
-TARGETS = (("oran-1", 15.0, 0.01, 0.005), ("oran-4", 45.0, 0.02, 0.015))
-CG_SECONDS, GROWTH_SECONDS = 12.0, 40.0
+TARGETS = (("oran-1", 10.0, 0.01, 0.005), ("oran-4", 50.0, 0.02, 0.015))
+CG_SECONDS, GROWTH_SECONDS = 10.0, 30.0
 _FIRST_PLAN_SECONDS, _MOST_MB = 30.0, 2000
 _TEN_TIMES = Size(100, 20, 60, 100, 750)
 

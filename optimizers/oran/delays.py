@@ -56,7 +56,7 @@ def _hops_in_sites(servers: Sequence[ServerRow], site: np.ndarray) -> np.ndarray
     hops = np.full((len(servers), len(servers)), float(_OVER_CORE))
     for node in np.unique(site):
         here = np.flatnonzero(site == node)
-        rack, pod = _fat_tree([servers[server].rack for server in here])
+        rack, pod = _fat_tree([servers[server].rack for server in here.tolist()])
         inside = np.where(pod[:, None] == pod, _IN_POD, _OVER_CORE)
         hops[np.ix_(here, here)] = np.where(rack[:, None] == rack, _IN_RACK, inside)
     return hops

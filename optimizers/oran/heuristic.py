@@ -1,6 +1,7 @@
 """The fast search: price the servers, which gives the bound, then anneal guided by those prices."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
@@ -64,7 +65,8 @@ def search_and_bound(
     control.report("Pricing the servers", bound=ascent.bound)
     pricing = control.share(_PRICING_SHARE)
     lay_out = partial(_lay_out_by_site, first, start, pricing)
-    by_site, _ = side_by_side([lay_out, partial(ascent.run, pricing)])
+    tasks: list[Callable[[], np.ndarray | None]] = [lay_out, partial(ascent.run, pricing)]
+    by_site, _ = side_by_side(tasks)
     prices = ascent.relaxation.prices()
     starts = [] if by_site is None else [(by_site, PACKING)]
     if (goal.downtime or by_site is None) and not control.should_stop:

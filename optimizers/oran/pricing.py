@@ -47,7 +47,10 @@ class Pricing:
             )
             least = np.ascontiguousarray(least)
             sides.append((pairs[function], least, starts, *self._sides[function], limit))
-        cost, servers = _cheapest(pairs[CU], self._starts[CU], self._rack, *sides, self._goal.delay)
+        ric, du = sides
+        cost, servers = _cheapest(
+            pairs[CU], self._starts[CU], self._rack, ric, du, self._goal.delay
+        )
         servers[1:] += instance.regional_count
         return cost, servers
 
@@ -128,7 +131,7 @@ def _cheapest(
             floors[site, other] += ric_floor[site, other] + du_floor[site, other]
     best, servers = np.inf, np.zeros((3, 2), np.int64)
     while floors.min() < best:
-        site, other = divmod(floors.argmin(), len(floors))
+        site, other = divmod(int(floors.argmin()), len(floors))
         floors[site, other] = np.inf
         beside = ric_floor[site, other] + du_floor[site, other]
         racks, ric_cost, ric_primary, ric_backup = (-1, -1), np.inf, -1, -1

@@ -133,7 +133,7 @@ class Relaxation:
     def prices(self) -> Prices:
         backup = Prices.free(self.instance).backup
         for tier in (self.regional, self.edge):
-            failed = tier.servers if self.instance.shared else [0]
+            failed = tier.servers if self.instance.shared else np.zeros(1, int)
             backup[np.ix_(failed, tier.servers)] = np.moveaxis(tier.prices.values, 0, -1)
         return Prices.from_backup(backup)
 
