@@ -33,7 +33,7 @@ def technology_map(scene: Scene) -> NetworkMap:
     for node, name, count in result.tables["equipment"][["node", "equipment", "count"]].values:
         held[node][name] = count
     for node, own in held.items():
-        size = (2.5 if crowded else 4.5) if node in towers else 9 if "roadm" in own else 6
+        size = (4.5 if node in towers else 9 if "roadm" in own else 6) / (2.2 if crowded else 1)
         listed = ", ".join(f"{count} × {EQUIPMENT_TITLES[name]}" for name, count in own.items())
         colour = TECHNOLOGY_COLOURS[_option(own)]
         drawing.nodes[node] = Mark(colour, size, listed, label="roadm" in own and not crowded)
