@@ -5,22 +5,23 @@ import numpy as np
 from optimizers.core.errors import Infeasible
 from optimizers.oran.instance import CU, DU, FUNCTIONS, RESOURCES, RIC, TOLERANCE, Instance
 
+_MOST_WORK = 3e7
+
 
 def rule_out_the_impossible(instance: Instance) -> None:
     """Raise `Infeasible` where a necessary condition fails. Passing proves nothing."""
     _enough_capacity(instance)
-    needs = instance.need.reshape(len(instance.chains), -1)
-    kinds = np.column_stack([needs, instance.limit, np.packbits(instance.fronthaul_reaches, 1)])
-    in_reach: dict[tuple[int, float], np.ndarray] = {}
-    for chain in np.sort(np.unique(kinds, axis=0, return_index=True)[1]):
+    passed: set[bytes] = set()
+    for chain, limits in enumerate(instance.limit):
         hosts = [instance.may_host(chain, function) for function in (RIC, CU, DU)]
+        alike = np.packbits(hosts).tobytes() + limits.tobytes()
+        if alike in passed:
+            continue
+        passed.add(alike)
         _two_hosts_each(instance, chain, hosts)
-        for hop, limit in enumerate(instance.limit[chain]):
-            if (hop, limit) not in in_reach:
-                if len(in_reach) > 8:
-                    in_reach.clear()
-                in_reach[hop, limit] = instance.delay <= limit + TOLERANCE
-            _two_within_limit(instance, chain, hop, hosts, in_reach[hop, limit])
+        # The bound's first step tests the remaining chains, site by site.
+        for hop in range(2 if len(passed) * instance.delay.size <= _MOST_WORK else 0):
+            _two_within_limit(instance, chain, hop, hosts)
 
 
 def _enough_capacity(instance: Instance) -> None:
@@ -57,16 +58,14 @@ def _two_hosts_each(instance: Instance, chain: int, hosts: list[np.ndarray]) -> 
             )
 
 
-def _two_within_limit(
-    instance: Instance, chain: int, hop: int, hosts: list[np.ndarray], in_reach: np.ndarray
-) -> None:
+def _two_within_limit(instance: Instance, chain: int, hop: int, hosts: list[np.ndarray]) -> None:
     """A CU's server needs two hosts in reach for its RIC, and two for its DU.
 
     Servers that fail the test are struck from `hosts[CU]`.
     """
     other = (RIC, DU)[hop]
     domain = instance.failure_domain[hosts[other]]
-    reach = in_reach[hosts[other]]
+    reach = instance.delay[hosts[other]] <= instance.limit[chain, hop] + TOLERANCE
     first = domain[reach.argmax(axis=0)]
     hosts[CU] &= (reach & (domain[:, None] != first)).any(axis=0)
     if len(np.unique(instance.failure_domain[hosts[CU]])) < 2:

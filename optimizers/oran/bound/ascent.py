@@ -27,12 +27,13 @@ class Ascent:
 
     def __init__(self, instance: Instance, goal: Goal, plan_value: float) -> None:
         self.relaxation = Relaxation(instance, goal)
-        for ric in np.flatnonzero(np.isinf(self.relaxation.ric_costs()).all(axis=1)):
+        unpriced = self.relaxation.ric_costs().min(axis=1)
+        for ric in np.flatnonzero(np.isinf(unpriced)):
             raise Infeasible(
                 f"No regional server can be the primary of {instance.rics[ric]} and leave each of "
                 "its chains backups, a CU and a DU within the delay limits."
             )
-        self.bound = max(0.0, self.relaxation.bound())
+        self.bound = max(0.0, float(unpriced.sum()))
         total = plan_value if np.isfinite(plan_value) else 2 * self.bound
         self._scale = total / len(instance.chains)
 
