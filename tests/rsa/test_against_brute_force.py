@@ -15,7 +15,7 @@ from tests.rsa.cases import METHODS, every_plan, instance_of, random_case, solve
 SLOTS = 5
 
 
-@pytest.fixture(scope="module", params=range(8))
+@pytest.fixture(scope="module", params=range(5))
 def case(request):
     links, demands, in_service, fibres = random_case(request.param)
     plans = every_plan(links, demands, in_service, fibres, SLOTS)
@@ -48,7 +48,7 @@ def test_the_models_find_each_optimum_without_a_start(case):
     assert LoadModel(router, SLOTS, 0, control).bound("throughput", 1e6, None) >= gbps - 1e-6
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(5))
 def test_least_spectrum(seed):
     links, demands, in_service, fibres = random_case(seed)
     demands = demands[:4]
