@@ -62,7 +62,8 @@ class Search:
         return self._encoding.design(snapshot)
 
     def run(self, moves: int, control: Control, start: Design | None = None) -> NetworkState:
-        design = start or self.extend(grooming=True)
+        # Greedy grooming wastes capacity on detours unless the search has time to mend them.
+        design = start or self.extend(grooming=not control.should_stop)
         design = self._anneal(design, _explore, self._room, moves, control.share(0.8))
         if control.should_stop:
             return assign_slots(self._problem, design, control)
