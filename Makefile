@@ -22,8 +22,14 @@ lint: $(VENV)/installed-dev
 docs: install
 	$(BIN)/python docs/generate.py
 
-benchmarks: $(VENV)/installed-dev
-	$(BIN)/python -m benchmarks $(ARGS)
+benchmarks: $(VENV)/installed-dev $(VENV)/gnpy/installed
+	WAVEPLAN_GNPY_PYTHON=$(VENV)/gnpy/bin/python $(BIN)/python -m benchmarks $(ARGS)
+
+# GNPy, which one benchmark compares with, needs an older pandas than Waveplan.
+$(VENV)/gnpy/installed: | $(BIN)/python
+	$(PYTHON) -m venv $(VENV)/gnpy
+	$(VENV)/gnpy/bin/pip install --quiet --disable-pip-version-check gnpy==3.0.1
+	@touch $@
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Waveplan needs Python 3.11 or later: make PYTHON=python3.12 ...")'

@@ -1,7 +1,6 @@
 """The planning problems, in the order the dashboard lists them."""
 
 import importlib
-import importlib.util
 from typing import Any
 
 from optimizers.core.errors import InputError, did_you_mean
@@ -20,9 +19,4 @@ def get_problem(name: str) -> Problem[Any, Any]:
 
 
 def all_problems() -> list[Problem[Any, Any]]:
-    return [
-        get_problem(name)
-        for name in PROBLEM_NAMES
-        if importlib.util.find_spec(f"optimizers.{name}")
-        and importlib.util.find_spec(f"optimizers.{name}.problem")
-    ]
+    return [get_problem(name) for name in PROBLEM_NAMES]

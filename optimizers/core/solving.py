@@ -12,8 +12,9 @@ from optimizers.core.problem import Case, Method, Problem, Settings
 from optimizers.core.result import Outcome, Progress, Solution, Status, Verdict
 from optimizers.core.tables import Frames, Tables, validate_rows
 
-# A bound this close to the objective proves it: far below a unit of any objective in use.
-PROOF_TOLERANCE = 1e-9
+# A bound this close to the objective proves it. The absolute limit keeps a huge weight on one
+# term from hiding a whole unit of another.
+PROOF_TOLERANCE, PROOF_TOLERANCE_AT_MOST = 1e-9, 1e-3
 # Solvers work to 1e-6, so a bound may pass the objective by this much without being wrong.
 SOLVER_TOLERANCE = 1e-6
 FIRST_DATA_ROW = 2
@@ -119,7 +120,8 @@ class Solve:
         scale = max(1.0, abs(objective))
         if slack < -SOLVER_TOLERANCE * scale:
             return None, [f"The method's bound of {bound:g} is withheld: this plan disproves it."]
-        return (objective if slack <= PROOF_TOLERANCE * scale else float(bound)), []
+        meets = slack <= min(PROOF_TOLERANCE * scale, PROOF_TOLERANCE_AT_MOST)
+        return (objective if meets else float(bound)), []
 
 
 def _plain(value: Any) -> Any:

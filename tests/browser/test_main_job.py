@@ -42,7 +42,7 @@ def test_upload_solve_compare_share_and_download(server, new_window, tmp_path):
     page.get_by_label("Name this run").fill(f"**Ring** {hostile}")
     settle(page)
     fill(page, "γ", 2)
-    page.get_by_role("button", name="play_arrow Solve").click()
+    page.get_by_role("button", name="Solve", exact=True).click()
     expect(page.get_by_role("heading", name=f"**Ring** {hostile}")).to_be_visible()
     expect(page.get_by_text("Methods side by side")).to_be_visible()
     expect(page.get_by_role("button", name="Cancel")).to_have_count(0)
@@ -81,7 +81,7 @@ def test_a_solve_survives_a_reload_and_keeps_its_plan_when_cancelled(server, pag
     earlier = server.store.keep("comparison", "Slow", [slow], [quick]).runs[0]
     page.goto(f"{server.url}/cran?from={earlier.id}")
     expect(page.get_by_role("spinbutton", name="Time limit")).to_have_value("900")
-    page.get_by_role("button", name="play_arrow Solve").click()
+    page.get_by_role("button", name="Solve", exact=True).click()
     page.wait_for_url(re.compile("/result.id="))
     (run,) = server.store.batch(page.url.rpartition("=")[2]).runs
     eventually(lambda: has_found_a_plan(server.store, run.id), "a first plan")

@@ -81,7 +81,7 @@ def test_ten_planners_solve_at_once_and_each_gets_their_own_result(server, new_w
         earlier = keep(server.store, "Start", [request]).runs[0]
         pages.append(new_window(width=900, height=400))
         pages[-1].goto(f"{server.url}/cran?from={earlier.id}")
-    buttons = [page.get_by_role("button", name="play_arrow Solve") for page in pages]
+    buttons = [page.get_by_role("button", name="Solve", exact=True) for page in pages]
     for button in buttons:
         button.wait_for()
     for button in buttons:

@@ -51,6 +51,7 @@ def solving(method, sense="min"):
         (Outcome(plan(10), 10 + 1e-7), "min", "optimal", 10),
         (Outcome(plan(10), 8), "min", "feasible", 8),
         (Outcome(plan(4_156_180), 4_156_179), "min", "feasible", 4_156_179),
+        (Outcome(plan(4e9 + 1), 4e9), "min", "feasible", 4e9),
         (Outcome(plan(10)), "min", "feasible", None),
         (Outcome(plan(10), 11), "min", "feasible", None),
         (Outcome(plan(10), 11), "max", "feasible", 11),

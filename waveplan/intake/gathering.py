@@ -9,12 +9,13 @@ from typing import Any
 import pandas as pd
 
 from optimizers.core.errors import InputError, did_you_mean
+from optimizers.registry import all_problems
 from sample_data.sample import get_sample
 from waveplan.inputs import Inputs
 from waveplan.intake import limits
 from waveplan.intake.files import Bundle, Opened, open_source
 from waveplan.intake.formats import parse_files
-from waveplan.intake.layout import as_matrix
+from waveplan.intake.layout import as_matrix, top_rows
 from waveplan.intake.options import Options
 from waveplan.intake.raw import Findings, Grid, RawTable, Upload, quoted, some
 from waveplan.intake.roles import (
@@ -124,6 +125,9 @@ class Gathering:
         sheets = parse_files(opened, self.schema, self.options, self.findings)
         self.sheets += [sheet.origin for sheet in sheets]
         is_alone = opened.is_single and len(sheets) == 1
+        if is_alone and not self.options.sheets and _is_report(sheets[0], self.schema):
+            self.findings.notes.append(f"Not read: {sheets[0].origin}, which reports on a plan.")
+            return
         candidates = [each for sheet in sheets for each in self._candidates(sheet, is_alone)]
         if opened.beside_result:  # a plan's tables resemble inputs, so only their names count
             candidates = [each for each in candidates if each.evidence >= Evidence.NAME]
@@ -180,6 +184,18 @@ class Gathering:
         self.chosen[role] = candidate
         if candidate.origin:
             self.origins[role] = candidate.origin
+
+
+def _is_report(sheet: Grid | RawTable, schema: Schema) -> bool:
+    """Whether this is one of Waveplan's derived tables, uploaded with the rest of a plan."""
+    if not isinstance(sheet, Grid) or any(role_named(name, schema) for name in sheet.names):
+        return False
+    header = [list(cells) for _, cells in top_rows(sheet)[:1]]
+    return any(
+        table.name in sheet.names and header == [list(table.columns)]
+        for problem in all_problems()
+        for table in problem.report_tables
+    )
 
 
 def as_place(source: object) -> Path | Upload | Bundle:

@@ -90,7 +90,7 @@ def status_sentence(result: Result) -> str:
     }.get(result.status, "It")
     checked = f"{opening} passed the independent check."
     if result.bound is None:
-        return f"{checked} This method proves no bound on how much better a plan could be."
+        return f"{checked} No bound is claimed on its objective, {result.goal.title}."
     if result.gap == 0:
         return f"{checked} No plan has a better objective; the later stages are not all proved."
     side = "below" if result.goal.sense == "min" else "above"

@@ -102,7 +102,7 @@ def _figures(before: Result, after: Result) -> pd.DataFrame:
 def _changed_rows(
     tables: Sequence[Table[Any]], before: dict[str, pd.DataFrame], after: dict[str, pd.DataFrame]
 ) -> pd.DataFrame:
-    changes = []
+    changes: list[tuple[str | None, ...]] = []
     for table in tables:
         old, new = _by_key(table, before.get(table.name)), _by_key(table, after.get(table.name))
         for key in old | new:
