@@ -112,7 +112,7 @@ def tiered_network(
     for number, name in enumerate(core, 1):
         ring = [f"Metro {number}.{step + 1}" for step in range(metro_ring)]
         add_ring(name, ring, 25.0, np.exp(2j * np.pi * random.random()))
-        middle = np.mean([points[site] for site in ring])
+        middle = complex(np.mean([points[site] for site in ring]))
         metro |= {site: points[site] - middle for site in ring}
     cell_sites = []
     for (site, outward), share in zip(
