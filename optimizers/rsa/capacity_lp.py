@@ -7,6 +7,7 @@ so it holds however early the LP is stopped.
 
 import math
 from abc import ABC, abstractmethod
+from collections import Counter, deque
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -25,7 +26,7 @@ from optimizers.rsa.tables import BOTTLENECKS
 # With more kinds of demand than this the simplex method takes too long, and prices are found by
 # multiplicative updates instead.
 MOST_KINDS_FOR_SIMPLEX = 5000
-PRICE_UPDATES = 300
+PRICE_UPDATES, UPDATES_SAMPLED = 300, 6
 MOST_ROUNDINGS = 4
 TOLERANCE = 1e-7
 
@@ -171,7 +172,7 @@ class _CapacityLP(ABC):
         priced = self._price(self._prices)
         flows: list[tuple[int, tuple[int, ...], float]] = []
         if len(self.router.kinds) > MOST_KINDS_FOR_SIMPLEX:
-            self._update_prices(control)
+            flows = self._update_prices(control)
         elif len(priced.requests):
             flows = self._generate_routes(priced, control)
         per_slot = (self._prices / self.divisors[:, None]).sum(axis=0)
@@ -245,16 +246,21 @@ class _CapacityLP(ABC):
                 values += [takes] * len(arcs)
         return cost, ([*rows, self.kind_rows.start + kind], [*values, 1.0])
 
-    def _update_prices(self, control: Control) -> None:
-        """Raise the price of each overloaded fibre and lower the others', by shrinking factors."""
+    def _update_prices(self, control: Control) -> list[tuple[int, tuple[int, ...], float]]:
+        """Raise the price of each overloaded fibre and lower the others', by shrinking factors.
+
+        The routes of the last updates, which together spread the load, stand in for the LP's.
+        """
+        latest: deque[_Priced] = deque(maxlen=4 * UPDATES_SAMPLED)
         router = self.router
         prices = np.zeros_like(self.capacity)
         prices[0] = self.worth * self.rates.mean() / 100
         trend, spread = np.zeros(self.instance.fibre_count), np.ones(self.instance.fibre_count)
         for step in np.geomspace(0.4, 0.01, PRICE_UPDATES):
             if control.should_stop:
-                return
+                break
             priced = self._price(prices)
+            latest.append(priced)
             kinds = router.kind[priced.requests]
             takes = router.count[kinds] * router.width[priced.requests] / self.divisors[0]
             per_hop = np.repeat(takes * self._carried(priced), priced.routes.hops)
@@ -265,6 +271,12 @@ class _CapacityLP(ABC):
             factor = np.exp(step * trend / np.sqrt(spread + 1e-6))
             prices = np.maximum(prices * factor, 1e-5 * prices[:1].max())
             prices[1:] = 0
+        uses = Counter(
+            (request, each.routes[route])
+            for each in list(latest)[::4]
+            for route, request in enumerate(each.requests.tolist())
+        )
+        return [(request, arcs, count / UPDATES_SAMPLED) for (request, arcs), count in uses.items()]
 
     def _carried(self, priced: _Priced) -> np.ndarray:
         return self.worth * self.rates[self.router.kind[priced.requests]] > priced.costs

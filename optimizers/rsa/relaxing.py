@@ -9,7 +9,13 @@ import numpy as np
 from optimizers.core.control import Control
 from optimizers.core.errors import Infeasible
 from optimizers.core.result import Outcome
-from optimizers.rsa.capacity_lp import Relaxation, slot_step, spectrum_bound, throughput_bound
+from optimizers.rsa.capacity_lp import (
+    MOST_KINDS_FOR_SIMPLEX,
+    Relaxation,
+    slot_step,
+    spectrum_bound,
+    throughput_bound,
+)
 from optimizers.rsa.instance import Instance, Lightpath
 from optimizers.rsa.plan import plan_tables, slots_used, throughput
 from optimizers.rsa.routing import Router
@@ -58,7 +64,11 @@ def outcome_of(
 def _relax_spectrum(instance: Instance, control: Control) -> Relaxation:
     _require_routes(instance)
     found = spectrum_bound(instance, control)
-    if found.flows and found.bound <= instance.slots:
+    if (
+        found.flows
+        and len(found.router.kinds) <= MOST_KINDS_FOR_SIMPLEX
+        and found.bound <= instance.slots
+    ):
         # In a band of known size, whole lightpaths waste what the plain LP can still use.
         narrow = replace(instance, slots=int(found.bound))
         if throughput_bound(narrow, control.share(0.3)).bound < instance.offered_gbps:
