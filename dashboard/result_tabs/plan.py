@@ -38,7 +38,7 @@ def show(shown: Shown) -> None:
 def _show_panel(panel: Panel, shown: Shown) -> None:
     key = f"panel-{panel.name}"
     with st.container(border=True, height="stretch"):
-        with st.container(horizontal=True, vertical_alignment="top"):
+        with st.container(horizontal=panel.wide, gap="small" if panel.wide else "xxsmall"):
             with st.container(gap=None):
                 st.subheader(plain(panel.title), anchor=False)
                 st.caption(plain(panel.caption))

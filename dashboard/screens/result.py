@@ -175,7 +175,7 @@ def _show_downloads(shown: Shown) -> None:
 def _show_verdict(result: Result) -> None:
     if result.checked:
         figures = headlines(result)
-        with st.container(horizontal=True, key="headlines"):
+        with st.container(horizontal=True, gap="xsmall", key="headlines"):
             for figure in figures:
                 st.metric(
                     plain(figure.title),
@@ -183,6 +183,7 @@ def _show_verdict(result: Result) -> None:
                     help=plain(figure.help) or None,
                     border=True,
                     height="stretch",
+                    width="content",
                 )
     sentence = f"**{STATUS_LABELS[result.status]}.** {plain(status_sentence(result))}"
     if result.status == "optimal":

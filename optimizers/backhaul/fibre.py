@@ -9,8 +9,7 @@ from optimizers.backhaul.instance import SLACK
 from optimizers.backhaul.plan import Design, Lightpath, Section
 from optimizers.backhaul.reach import Reach
 from optimizers.core.control import Control
-from optimizers.core.inner_kernels import inner_kernel
-from optimizers.core.kernels import kernel
+from optimizers.core.kernels import inner_kernel, kernel
 from optimizers.core.routes import Route
 
 # Wavelengths are kept as bits, this many to a signed word.

@@ -62,7 +62,7 @@ PROBLEM = Problem(
         ),
         Method(
             "lexicographic",
-            "CapEx, then OpEx",
+            "Lexicographic",
             "The least CapEx, then the least OpEx that this CapEx allows.",
             "optimizers.backhaul.lexicographic",
         ),

@@ -1,9 +1,10 @@
-"""The one way that search kernels are compiled."""
+"""How search kernels are compiled."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar
 
 import numba
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -14,7 +15,24 @@ def kernel(function: Function) -> Function:
     A kernel cannot be interrupted, so call it for a tenth of a second's work at a time. Numba
     drops a cached kernel only when its own file changes, not when a kernel it calls does.
     """
+    return _compiled(function)
+
+
+def lean_kernel(function: Function) -> Function:
+    """A kernel without reference counts, which can cost more than a short call itself.
+
+    The price is that it may not allocate or return arrays.
+    """
+    return _compiled(function, _nrt=False, error_model="numpy", no_cfunc_wrapper=True)
+
+
+def inner_kernel(function: Function) -> Function:
+    """A lean kernel that only other kernels call. With no entry from Python, it compiles sooner."""
+    return register_jitable(_nrt=False)(function)
+
+
+def _compiled(function: Function, **options: Any) -> Function:
     try:
-        return numba.njit(cache=True, nogil=True)(function)
+        return numba.njit(cache=True, nogil=True, **options)(function)
     except RuntimeError:  # nowhere writable to cache in
-        return numba.njit(nogil=True)(function)
+        return numba.njit(nogil=True, **options)(function)

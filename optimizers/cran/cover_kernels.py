@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from optimizers.core.inner_kernels import inner_kernel
-from optimizers.core.kernels import kernel
+from optimizers.core.kernels import inner_kernel, kernel
 from optimizers.cran.reach import NONE, Reach
 
 

@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optimizers.core.inner_kernels import inner_kernel
-from optimizers.core.kernels import kernel
+from optimizers.core.kernels import inner_kernel, kernel
 from optimizers.cran.reach import NONE, Reach
 
 CLOSED, FREE, OPEN = -1, 0, 1

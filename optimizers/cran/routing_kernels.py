@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optimizers.core.inner_kernels import inner_kernel
-from optimizers.core.kernels import kernel
+from optimizers.core.kernels import inner_kernel, kernel
 from optimizers.cran.plan import BACKUP, PRIMARY, Plan
 from optimizers.cran.reach import NONE, Reach
 

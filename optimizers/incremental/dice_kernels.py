@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from optimizers.core.inner_kernels import inner_kernel
+from optimizers.core.kernels import inner_kernel
 
 
 @inner_kernel

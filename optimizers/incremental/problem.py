@@ -67,9 +67,9 @@ PROBLEM = Problem(
     name="incremental",
     title="Incremental IP-over-optical planning",
     question="As traffic grows, what should be bought in each period, and what disturbed?",
-    publication="P. Papanikolaou, K. Christodoulopoulos and E. Varvarigos, Optimization Techniques "
-    "for Incremental Planning of Multilayer Elastic Optical Networks, Journal of Optical "
-    "Communications and Networking 10(3), 2018",
+    publication="P. Papanikolaou, K. Christodoulopoulos and E. Varvarigos, “Optimization "
+    "Techniques for Incremental Planning of Multilayer Elastic Optical Networks”, Journal of "
+    "Optical Communications and Networking 10(3), 2018",
     settings=IncrementalSettings,
     input_tables=(
         tables.NODES,

@@ -19,8 +19,8 @@ PROBLEM = Problem(
     title="O-RAN function placement",
     question="Which servers run each RIC, CU and DU and their backups, so that every chain "
     "survives any one server failing?",
-    publication="Q. A. Nguyen and B. Jaumard, “Availability vs. Latency and Shared vs. Dedicated "
-    "Protection for O-RAN”, chapter 6 of Q. A. Nguyen's thesis.",
+    publication="Q. A. Nguyen, Mathematical Decomposition Techniques for Resource Allocation in "
+    "Optical and 5G Networks, PhD thesis, Concordia University, 2025, chapter 6",
     settings=OranSettings,
     input_tables=(tables.SITES, tables.FIBRES, tables.SERVERS, tables.CHAINS, tables.DELAYS),
     plan_tables=(tables.PLACEMENTS,),
@@ -68,7 +68,7 @@ PROBLEM = Problem(
     methods=(
         Method(
             "heuristic",
-            "Fast search",
+            "Heuristic",
             "Shares the chains out among the sites, then moves functions between servers, with a "
             "lower bound. For any size.",
             "optimizers.oran.heuristic",

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from optimizers.core.kernels import lean_kernel
 from optimizers.osnr.interference import (
     DARK,
     IMMOVABLE,
@@ -14,7 +15,6 @@ from optimizers.osnr.interference import (
     occupy,
     vacate,
 )
-from optimizers.osnr.lean_kernels import lean_kernel
 
 # A channel that a chain has touched: where it was, and where it is to go.
 CHANGE = np.dtype(

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from optimizers.core.kernels import lean_kernel
 from optimizers.osnr.interference import DARK, Spectrum, budget_at, light
-from optimizers.osnr.lean_kernels import lean_kernel
 
 
 @lean_kernel

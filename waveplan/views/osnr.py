@@ -275,14 +275,14 @@ PANELS = (
 
 STUDIES = (
     Study(
-        "interference-cost",
+        "interference_cost",
         "What interference costs",
         "Throughput with interference counted and ignored as traffic grows, after the thesis's "
         "Table 4.3.",
         {"traffic_scale": (1.0, 1.25, 1.5, 2.0), "interference": ("counted", "ignored")},
     ),
     Study(
-        "launch-power",
+        "launch_power",
         "Launch power",
         "With too little power the amplifiers' noise wins; with too much, interference does. "
         "38.95 mW/THz is the power behind the thesis's reach table.",
@@ -291,13 +291,13 @@ STUDIES = (
         time_limit=4.0,
     ),
     Study(
-        "safety-margin",
+        "safety_margin",
         "The price of a safety margin",
         "Throughput as every lightpath is asked for more SNR, such as for ageing and repairs.",
         {"margin_db": (0.0, 0.5, 1.0, 2.0, 3.0)},
     ),
     Study(
-        "methods-by-load",
+        "methods_by_load",
         "Methods as traffic grows",
         "The comparison of the thesis's Figures 4.3 and 5.7, with the heuristic beside them.",
         {"traffic_scale": (0.5, 1.0, 1.5)},

@@ -14,8 +14,7 @@ from optimizers.backhaul.search.sections import (
     undo_move,
 )
 from optimizers.backhaul.search.state import Scratch, State
-from optimizers.core.inner_kernels import inner_kernel
-from optimizers.core.kernels import kernel
+from optimizers.core.kernels import inner_kernel, kernel
 
 # A move stops adding sections to its ruin once it has this many requests.
 _RUIN_SIZE = 24

@@ -115,7 +115,7 @@ STUDIES = (
         draw=_weights,
     ),
     Study(
-        "period-length",
+        "period_length",
         "Period length",
         "Short periods buy later, at lower prices and with newer transponders; long ones see "
         "further ahead. For traffic given by growth, not period by period.",

@@ -106,7 +106,7 @@ def failure_map(scene: Scene) -> NetworkMap:
             continue
         drawn.nodes[target] = Mark(GREEN, 10, f"Starts {count} of the backups", True)
         drawn.lines.append(Line((site[failed], target), Mark(GREEN, 4, f"{count} move"), -0.2))
-    tip = f"{failed} has failed; {staying} of its {len(moves)} moves stay at this site"
+    tip = f"{failed} has failed; backups that start at the same site: {staying} of {len(moves)}"
     drawn.nodes[site[failed]] = Mark(RED, 12, tip, True)
     drawn.explain_dot(tip, RED)
     if staying < len(moves):
