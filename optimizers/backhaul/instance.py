@@ -17,6 +17,8 @@ HOURS_A_YEAR = 8760
 SLACK = 1e-9
 # The search keeps a set of section types in one machine word.
 MOST_TYPES = 60
+# As good as unlimited, yet finite, and small enough for one more km to count.
+_LONGEST_REACH_KM = 1e12
 
 TECHNOLOGY_TITLES = {
     "wavelength": "Plain wavelength",
@@ -124,7 +126,7 @@ def prepare(case: Case, settings: BackhaulSettings) -> Instance:
             row.port,
             row.price,
             row.watts,
-            row.budget_db / settings.loss_db_per_km,
+            min(row.budget_db / settings.loss_db_per_km, _LONGEST_REACH_KM),
             CARDS_OF[row.technology],
         )
         for row in case.rows(SECTION_TYPES)

@@ -158,10 +158,17 @@ def _too_far(reach: Reach) -> list[str]:
         )
         if not np.isin(first, last).any():
             names = instance.network.nodes
+            ends = ((request.source, first), (request.target, last))
+            stranded = [names[node] for node, near in ends if not len(near)]
+            cause = (
+                f"the tower {stranded[0]} has no site within reach, and towers relay nothing"
+                if stranded
+                else f"no chain of fibre with relaying sites at most {reach.farthest(kinds):,.0f} "
+                "km apart joins them"
+            )
             causes.append(
                 f"Request {request.name} cannot get from {names[request.source]} to "
-                f"{names[request.target]}: no chain of fibre with relaying sites at most "
-                f"{reach.farthest(kinds):,.0f} km apart joins them."
+                f"{names[request.target]}: {cause}."
             )
     return causes
 

@@ -20,8 +20,8 @@ SECONDS_PER_ROW = 1.5e-4
 GRACE_SECONDS = 1.0
 SCOPE_NOTE = (
     "Each period is planned with its own forecast alone. Its bound holds for that period, given "
-    "the network before it and the candidate routes; no optimum is claimed over the horizon, and "
-    "a better period can lead to a dearer horizon."
+    "the network before it, the candidate routes and their regenerator sites; no optimum is "
+    "claimed over the horizon, and a better period can lead to a dearer horizon."
 )
 
 

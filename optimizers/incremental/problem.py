@@ -19,7 +19,8 @@ METRICS = (
         "Mean period gap",
         "%",
         "How far a period's plan can be from the best for that period, given the network before "
-        "it and the candidate routes. It says nothing of the horizon as a whole.",
+        "it, the candidate routes and their regenerator sites. It says nothing of the horizon as "
+        "a whole.",
         True,
     ),
     Metric("weighted_cost", "Weighted cost", "", "The periods' weighted objectives, summed."),

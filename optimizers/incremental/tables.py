@@ -235,7 +235,8 @@ PERIOD_BOUNDS = Table(
     "period_bounds",
     PeriodBoundRow,
     "Bounds by period",
-    "Each holds for its period alone, given the network before it and the candidate routes.",
+    "Each holds for its period alone, given the network before it, the candidate routes and "
+    "their regenerator sites.",
     ("period", "goal"),
 )
 

@@ -44,10 +44,13 @@ def read_today(case: Case, settings: IncrementalSettings, reader: rules.Reader) 
 
 def _listed_equipment(case: Case, period: int, reader: rules.Reader) -> Counter[Item]:
     """The inventory also holds what the earlier plan inherited, so it comes first."""
-    counts = [
-        (place, row, row.owned)
-        for place, row in rules.rows_by_period(case, INVENTORY)[period].items()
-    ] or [
+    listed = rules.rows_by_period(case, INVENTORY)[period]
+    if case.rows(INVENTORY) and not listed:
+        case.notes.append(
+            f"{case.place(INVENTORY)} is left out, as none of its rows is for period {period}, "
+            f"which is today. Set their 'period' to {period} to count that equipment."
+        )
+    counts = [(place, row, row.owned) for place, row in listed.items()] or [
         (case.place(PURCHASES, number), row, row.quantity)
         for number, row in case.numbered(PURCHASES).items()
         if row.period <= period

@@ -21,6 +21,8 @@ YEAR_SECONDS = 365 * 24 * 3600.0
 TOLERANCE = 1e-7
 # Delays are held for every pair of servers.
 MOST_SERVERS = 3000
+# The exact spread takes time in the cube of the servers, and cannot be interrupted.
+MOST_SERVERS_FOR_EXACT_SPREAD = 400
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,8 +101,12 @@ class Instance:
         """For every two of these servers, the least sum of their delays to any one of them.
 
         A CU–DU hop among them takes at least the spread of the CU's pair plus that of the DU's.
+        Among very many servers it is a floor: any third one is no nearer than each's nearest.
         """
         delay = self.delay[np.ix_(servers, servers)]
+        if len(servers) > MOST_SERVERS_FOR_EXACT_SPREAD:
+            nearest = np.where(np.eye(len(servers), dtype=bool), np.inf, delay).min(axis=1)
+            return np.minimum(delay, nearest[:, None] + nearest)
         return np.array([(row + delay).min(axis=1) for row in delay])
 
     def function_name(self, chain: int, function: int) -> str:

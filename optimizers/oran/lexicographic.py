@@ -27,18 +27,20 @@ _NOISE = 1e-10
 def solve(instance: Instance, control: Control) -> Outcome:
     first = chosen_goal(instance)
     goals = (first, DOWNTIME if first == DELAY else DELAY, RESERVE)
-    model = CompactModel(instance, control) if variable_count(instance) <= MOST_VARIABLES else None
+    is_small, model = variable_count(instance) <= MOST_VARIABLES, None
     stages: list[Stage] = []
     plan = None
     for goal, share in zip(goals, _SHARES, strict=True):
         began, stage = control.elapsed, control.share(share, silent=goal != first)
-        searching = stage.share(SEARCH_SHARE if model else 1.0)
+        searching = stage.share(SEARCH_SHARE if is_small else 1.0)
         if plan is None:
             found = search_and_bound(instance, goal, searching)
         else:
             control.report(f"Lowering {goal.name[0].lower()}{goal.name[1:]}")
             found = _polish(instance, goal, plan, goals[: len(stages)], searching)
-        if model and not stage.should_stop and not _proved(found):
+        if is_small and not stage.should_stop and not _proved(found):
+            # Building can take seconds, so it waits until the search has had its turn.
+            model = model or _model_holding(instance, goals, stages, control)
             found = branch_and_bound(model, goal, found, stage)
         if found.plan is None:
             return found.outcome(instance)
@@ -54,6 +56,16 @@ def solve(instance: Instance, control: Control) -> Outcome:
     stages = [replace(stage, value=value) for stage, value in zip(stages, values, strict=True)]
     outcome = Found(plan, values[0], stages[0].bound or 0.0).outcome(instance)
     return replace(outcome, stages=tuple(stages))
+
+
+def _model_holding(
+    instance: Instance, goals: tuple[Goal, ...], done: list[Stage], control: Control
+) -> CompactModel:
+    model = CompactModel(instance, control)
+    for goal, stage in zip(goals, done, strict=False):
+        assert stage.value is not None
+        model.hold(goal, stage.value * (1 + _NOISE))
+    return model
 
 
 def _proved(found: Found) -> bool:

@@ -195,7 +195,7 @@ class MoveRow(Frozen):
 
 
 SITES = replace(NODES, help="Sites with a data centre, and the nodes between them.")
-FIBRES = replace(LINKS, required=False)
+FIBRES = replace(LINKS, help="One row per fibre pair; it may have only its header.")
 SERVERS = Table("servers", ServerRow, "Servers", "Every server at every site.", ("server",))
 CHAINS = Table(
     "chains", ChainRow, "Chains", "A RIC, a CU and a DU, their needs and limits.", ("chain",)

@@ -27,6 +27,8 @@ from optimizers.rsa.capacity_lp import Relaxation, rate_step, throughput_bound
 # A worst margin this close to its bound is proved.
 PROVED_WITHIN_DB = 0.001
 _LEAST_STEP_DB, _MOST_SPARE_DB = 0.01, 100.0
+# A solver cannot tell apart throughputs that differ by less than this share.
+_SOLVER_NOISE = 1e-6
 _MOVES_PER_DEMAND, _LEAST_MOVES, _WARM = 400, 4000, 0.12
 
 
@@ -117,7 +119,9 @@ class _MarginStage:
 
     def bound_by_packing(self, control: Control) -> None:
         """First asks if the plan is the best even with no interference, as it often is."""
-        less = self._gbps - rate_step(self._layout.rates.tolist())
+        # Rates with many decimals have so fine a step that SCIP would cut off equal plans too.
+        step = max(rate_step(self._layout.rates.tolist()), 10 * _SOLVER_NOISE * self._gbps)
+        less = self._gbps - step
         self._bisect(
             lambda stricter: packing_bound(every_candidate(stricter), less, control),
             0.9 * PROVED_WITHIN_DB,
@@ -130,7 +134,8 @@ class _MarginStage:
         while low < _MOST_SPARE_DB and not (self.is_proved or control.should_stop):
             trial = min(low + step, (low + self.most_db) / 2)
             stricter = settings.model_copy(update={"margin_db": settings.margin_db + trial})
-            if bound_of(replace(self._instance, settings=stricter)) < self._gbps:
+            most_gbps = bound_of(replace(self._instance, settings=stricter))
+            if most_gbps < self._gbps * (1 - _SOLVER_NOISE):
                 self.most_db = trial
             else:
                 low, step = trial, max(2 * step, 1.0)

@@ -8,6 +8,7 @@ from optimizers.core.errors import Infeasible
 from optimizers.osnr.instance import SNR_TOLERANCE_DB, Instance
 from optimizers.osnr.layout import Layout
 from optimizers.osnr.physics import decibels
+from optimizers.osnr.settings import LEAST_PSD, MOST_PSD
 from optimizers.rsa.candidates import Candidates
 
 
@@ -43,7 +44,8 @@ def power_range(instance: Instance) -> PowerRange:
     low = optics.quietest_psd(optics.ase_per_span(optics.centre_thz(0, 0)), crowded).min()
     high = optics.quietest_psd(optics.ase_per_span(optics.centre_thz(band, 0)), alone).max()
     usual = optics.quietest_psd(*optics.full_load(int(widths[len(widths) // 2]), band))
-    return _safe_for_kept(instance, PowerRange(float(low), round(float(usual), 2), float(high)))
+    low, usual, high = np.clip([low, usual, high], LEAST_PSD, MOST_PSD).tolist()
+    return _safe_for_kept(instance, PowerRange(low, round(usual, 2), high))
 
 
 def _safe_for_kept(instance: Instance, powers: PowerRange) -> PowerRange:

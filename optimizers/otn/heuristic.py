@@ -37,6 +37,8 @@ def search(standings: Standings, prices: Prices, control: Control) -> list[float
 
 def _improve(standings: Standings, number: int, prices: Prices, control: Control) -> float:
     domain, rounds = standings.instance.domains[number], standings.instance.settings.iterations
+    if control.should_stop and standings.designs[number]:
+        return cost_floor(domain, prices)
     bench = Workbench(domain, prices, control.seed)
     trunks = TrunkSearch(bench, partial(standings.offer, number, prices=prices))
     neighbours = [Span(node, node + 1) for node in range(domain.size - 1)]

@@ -1,5 +1,6 @@
 """The best design and bound of each horseshoe, and the outcome that they add up to."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import cast
 
@@ -59,11 +60,38 @@ class Standings:
         if not (designs := _complete(self.designs)):
             cause = f"No plan within {wavelengths} wavelengths was found in the time given."
             return Outcome(None, bound, notes=tuple(notes) or (cause,))
+        if replaced := self._relieve_hub_links(designs):
+            stages = ()
+            notes = (
+                *notes,
+                f"The best plans found for each horseshoe together take over {wavelengths} "
+                f"wavelengths between the hubs, so Omnibus is given for {', '.join(replaced)}.",
+            )
         plan = plan_tables(self.instance, designs)
         if (plan[LIGHTPATHS.name]["wavelength"] > wavelengths).any():
-            cause = f"The horseshoes together need over {wavelengths} wavelengths between the hubs."
+            cause = f"No plan was found that fits {wavelengths} wavelengths between the hubs."
             return Outcome(None, bound, notes=(cause,))
         return Outcome(plan, bound, tuple(stages), tuple(notes), self._against_omnibus(designs))
+
+    def _relieve_hub_links(self, designs: list[Design]) -> list[str]:
+        """Horseshoes are planned apart but may share a hub-to-hub link. While it is overfull, put
+        Omnibus into `designs` where a wavelength is freed most cheaply; names those horseshoes."""
+        domains = self.instance.domains
+        taken: Counter[int | None] = Counter()
+        swaps = []
+        for number, (design, omnibus) in enumerate(zip(designs, self.omnibus, strict=True)):
+            taken[domains[number].horseshoe.hub_link] += _between_hubs(design)
+            if omnibus and (freed := _between_hubs(design) - _between_hubs(omnibus)) > 0:
+                extra = omnibus.cost(self.prices) - design.cost(self.prices)
+                swaps.append((extra / freed, number, freed, omnibus))
+        replaced = []
+        for _, number, freed, omnibus in sorted(swaps, key=lambda swap: swap[:2]):
+            horseshoe = domains[number].horseshoe
+            if taken[horseshoe.hub_link] > self.instance.settings.wavelengths:
+                taken[horseshoe.hub_link] -= freed
+                designs[number] = omnibus
+                replaced.append(horseshoe.name)
+        return replaced
 
     def _against_omnibus(self, designs: list[Design]) -> Metrics:
         if not (omnibus := _complete(self.omnibus)):
@@ -78,6 +106,13 @@ class Standings:
 
 def _complete(designs: list[Design | None]) -> list[Design] | None:
     return cast(list[Design], list(designs)) if all(designs) else None
+
+
+def _between_hubs(design: Design) -> int:
+    """Its lightpaths on the hub-to-hub link."""
+    lightpaths = [(edge.span, count) for edge, count in design.channels.items()]
+    lightpaths += [(span, sum(counts)) for span, counts in design.coherent.items()]
+    return sum(count for span, count in lightpaths if span.west > span.east)
 
 
 def _cost(designs: list[Design], prices: Prices) -> float:

@@ -140,7 +140,7 @@ def test_a_missing_peak_comes_from_the_ratio_and_the_load_factor_scales_both():
         (inputs([("A", "B", 1001)], [SMALL]), {}, "cannot get from A to B"),
         (inputs([("A", "C", 1), ("B", "D", 1)], [SMALL]), {}, "cannot get from A to B"),
         (inputs([("A", "T", 900), ("T", "B", 900)], [SMALL], "T"), {}, "cannot get from A to B"),
-        (inputs([*PAIR, ("A", "C", 1)], [SMALL, ("A", "C", 1, 1)], "ABC"), {}, "cannot get"),
+        (inputs([*PAIR, ("A", "C", 1)], [SMALL, ("A", "C", 1, 1)], "ABC"), {}, "A has no site"),
         (inputs(PAIR, [("A", "B", 6, 6)] * 2), {"wavelengths": 1}, "A must send at least 2"),
         (inputs(PAIR, [("A", "B", 6, 6)] * 3), {"wavelengths": 2}, "No design serves every"),
     ],
@@ -192,3 +192,11 @@ def test_the_same_seed_and_iterations_give_the_same_plan():
     first, second = (solve("sample:backhaul-small", "heuristic", seed=3) for _ in range(2))
     assert first.checked
     assert all(first.tables[name].equals(second.tables[name]) for name in first.tables)
+
+
+@pytest.mark.parametrize("loss", [1e-20, 1e-320])
+def test_an_all_but_unlimited_reach_neither_hangs_nor_joins_islands(loss):
+    blocked = inputs([("A", "C", 10), ("C", "B", 10)], [SMALL])
+    assert solve(blocked, roadm_degree=1, loss_db_per_km=loss).status == "infeasible"
+    islands = inputs([("A", "C", 1), ("B", "D", 1)], [SMALL])
+    assert "cannot get from A to B" in solve(islands, loss_db_per_km=loss).notes[0]

@@ -114,3 +114,10 @@ def test_samples_are_planned_repeatably_and_beat_direct_lightpaths(sample):
 def test_a_plan_is_whole_however_short_the_time():
     result = solve("sample:incremental-small", "exact", time_limit=0.001)
     assert result.metrics["periods"] == 5
+
+
+def test_spares_listed_for_another_period_than_today_are_not_dropped_in_silence():
+    lightpaths = cases.in_service(("old", 100, "A > B", "0")).assign(period=3)
+    spares = pd.DataFrame([{"item": "transponder", "transponder": "T", "node": "A", "owned": 5}])
+    result = solve(line({"AB": 100}, lightpaths=lightpaths, inventory=spares))
+    assert any("none of its rows is for period 3" in note for note in result.notes)

@@ -43,7 +43,8 @@ GRID = [["Survey"], ["From", "To", "Length (km)"], *EXPECTED]
         xlsx({"Sheet1": GRID}),
         ods("Links", GRID),
     ],
-    ids=lambda content: ascii(content)[:40],
+    # A workbook holds the time it was made, which must not reach a test's name.
+    ids=lambda content: ascii(content[:4] if content[:2] == b"PK" else content)[:40],
 )
 def test_every_way_of_writing_a_table_reads_the_same(content):
     assert links(read({"links.csv": content})) == EXPECTED

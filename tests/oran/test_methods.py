@@ -132,3 +132,21 @@ def test_lexicographic_by_search_keeps_the_first_objective(monkeypatch):
     up = (1 - 0.001**2) * (1 - 0.01 * 0.0001) ** 2
     assert result.stages[1].value == pytest.approx(YEAR * (1 - up))
     assert all(stage.bound <= stage.value * (1 + 1e-9) for stage in result.stages)
+
+
+def test_lexicographic_has_a_plan_even_if_building_its_model_takes_all_the_time(monkeypatch):
+    def slow_model(instance, control):
+        control.cancel()
+        return CompactModel(instance, control)
+
+    monkeypatch.setattr("optimizers.oran.lexicographic.CompactModel", slow_model)
+    assert solve(line(), "lexicographic").checked
+
+
+def test_the_spread_at_a_huge_site_is_a_floor_on_the_exact_one(monkeypatch):
+    instance = instance_of(random_case(2))
+    servers = np.arange(len(instance.servers))
+    exact = instance.spread(servers)
+    monkeypatch.setattr("optimizers.oran.instance.MOST_SERVERS_FOR_EXACT_SPREAD", 2)
+    floor = instance.spread(servers)
+    assert (floor <= exact).all() and 0 < floor.sum() < exact.sum()

@@ -30,6 +30,30 @@ def test_exact_methods_match_brute_force_and_no_bound_cuts_it_off(seed, slots, p
     assert exact.metrics["interference_free_bound_gbps"] >= gbps
 
 
+def test_rates_with_many_decimals_do_not_cut_off_the_best_margin():
+    links = [("A", "B", 17), ("B", "C", 1)]
+    demands = [("A", "C", 98.71234567891), ("A", "B", 200 / 3), ("A", "B", 100)]
+    _, margin_db = brute_force(links, demands, 12, (4, 6), 25)
+    case = inputs(links, demands, bandwidths=TWO_WIDTHS)
+    result = solve(case, "lexicographic", slots=12, psd_mw_per_thz=25, iterations=1)
+    assert result.status == "optimal"
+    assert result.stages[1].bound == pytest.approx(margin_db, abs=2e-3)
+
+
+def test_auto_stays_within_the_launch_powers_that_a_plan_may_state():
+    case = inputs([("A", "B", 0), ("B", "C", 2)], [("A", "B", 100), ("A", "C", 100)])
+    lossy = {"fibre_constants.span_length.value": 200, "fibre_constants.attenuation.value": 0.08}
+    result = solve(case, slots=12, **lossy)
+    assert (result.status, result.objective) == ("optimal", 100)
+
+
+def test_a_counted_heuristic_is_not_below_the_reach_table():
+    ours, by_table = (
+        solve("sample:osnr-europe", method, iterations=30_000) for method in METHODS[:2]
+    )
+    assert ours.objective >= by_table.objective
+
+
 @pytest.mark.parametrize("method", METHODS)
 def test_every_method_returns_a_plan_that_checks_on_its_own(method, tmp_path):
     links = [("A", "B", 6), ("B", "C", 7), ("A", "C", 12)]

@@ -2,12 +2,14 @@ import numpy as np
 import pytest
 
 import waveplan
+from optimizers.core.control import Control
+from optimizers.otn import heuristic
 from optimizers.otn.design import equipment_prices
 from optimizers.otn.genes import GenePool, candidate_paths
 from optimizers.otn.genetic import Population
 from optimizers.otn.legs import legs_of, spans_of
 from optimizers.otn.workbench import Workbench
-from tests.otn.cases import bought, chain, instance_of, solved
+from tests.otn.cases import bought, chain, instance_of, network, solved
 
 MIXED = [("B", "core", 10, 7, False), ("C", "core", 1, 4, True), ("B", "C", 10, 5, False)]
 
@@ -107,3 +109,19 @@ def test_a_hecatomb_replaces_only_the_cheapest_members():
     before, population.stuck_for = population.genomes.copy(), 50
     population.breed()
     assert list((population.genomes != before).any(axis=1)) == [True, False, False, False]
+
+
+@pytest.mark.parametrize("method", ["heuristic", "exact", "lexicographic", "genetic"])
+def test_horseshoes_that_crowd_their_hub_link_fall_back_on_omnibus(method):
+    # Alone, each is cheapest with two 10G lightpaths between the hubs; Omnibus lights one 100G.
+    links = " ".join(f"A{node} {node}Z" for node in "BCDE") + " AZ"
+    inputs = network(links, [(node, "A", 10, 2, True) for node in "BCDE"], "AZ")
+    result = solved(inputs, method, wavelengths=6)
+    assert result.checked
+    assert result.objective <= solved(inputs, "omnibus", wavelengths=6).objective
+
+
+def test_no_search_is_set_up_for_a_planned_horseshoe_once_time_is_out(monkeypatch):
+    monkeypatch.setattr(heuristic, "Workbench", lambda *_: pytest.fail("a search was set up"))
+    outcome = heuristic.solve(instance_of(chain(4, MIXED)), Control(0))
+    assert outcome.plan is not None and outcome.bound > 0
