@@ -20,6 +20,7 @@ BASELINES = {
     "rsa": "first-fit",
     "osnr": "first-fit",
     "otn": "omnibus",
+    "incremental": "bypass",
     "backhaul": "incidence",
     "oran": "greedy",
 }
@@ -35,13 +36,13 @@ def test_the_wheel_solves_every_problem_and_serves_the_dashboard(tmp_path):
     shutil.copytree(
         ROOT, source, ignore=shutil.ignore_patterns(".venv", ".git", "*cache*", "build")
     )
-    pip = sys.executable, "-m", "pip", "--quiet"
-    run(*pip, "wheel", "--no-deps", source, cwd=tmp_path)
+    uv = sys.executable, "-m", "uv", "--quiet"
+    run(*uv, "build", "--wheel", "--python", sys.executable, "--out-dir", ".", source, cwd=tmp_path)
     shutil.rmtree(source)
     run(sys.executable, "-m", "venv", "--without-pip", scripts.parent, cwd=tmp_path)
     (wheel,) = tmp_path.glob("waveplan-*.whl")
-    pinned = "--no-compile", "--constraint", ROOT / "constraints.txt"
-    run(*pip, "--python", scripts / "python", "install", *pinned, wheel, cwd=tmp_path)
+    pinned = "--constraint", ROOT / "constraints.txt"
+    run(*uv, "pip", "install", "--python", scripts / "python", *pinned, wheel, cwd=tmp_path)
 
     for name in PROBLEM_NAMES:
         asked = (
@@ -60,7 +61,11 @@ def test_the_wheel_solves_every_problem_and_serves_the_dashboard(tmp_path):
         buttons = page.get_by_role("button", name="Solve a sample")
         expect(buttons).to_have_count(len(PROBLEM_NAMES))
         expect(buttons.first).to_have_css("background-color", "rgb(0, 114, 178)")
-        buttons.first.click()
+        page.goto(f"{server.url}/rsa")
+        for method in ("Heuristic", "k-shortest-path first fit"):
+            page.get_by_text(method, exact=True).click()
+            settle(page)
+        page.get_by_role("button", name="Solve", exact=True).click()
         expect(page.get_by_text("passed the independent check")).to_be_visible()
         expect(page.get_by_test_id("stDeckGlJsonChart").first).to_be_visible()
         settle(page)

@@ -9,7 +9,15 @@ from playwright.sync_api import expect, sync_playwright
 
 from tests.servers import PATIENCE
 
-FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+FLAGS = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-gpu",
+    "--disable-quic",
+]
+# Without a GPU a map takes seconds of both cores to paint. Layers are still built and laid out.
+SKIP_PAINTING = """for (const name of Object.keys(WebGL2RenderingContext.prototype))
+    if (/^draw(Arrays|Elements)/.test(name)) WebGL2RenderingContext.prototype[name] = () => {};"""
 
 
 def find_chromium():
@@ -24,9 +32,12 @@ def chromium():
         yield playwright.chromium.launch(executable_path=find_chromium(), args=FLAGS)
 
 
-def open_window(browser, outside, width=1440, height=1000, **options):
+def open_window(browser, outside, width=1440, height=1000, paint_maps=True, **options):
     """A page with cookies of its own. Requests that leave loopback are blocked and listed."""
-    context = browser.new_context(viewport={"width": width, "height": height}, **options)
+    size = {"width": width, "height": height}
+    context = browser.new_context(viewport=size, reduced_motion="reduce", **options)
+    if not paint_maps:
+        context.add_init_script(SKIP_PAINTING)
     context.set_default_timeout(PATIENCE * 1000)
 
     def is_outside(url):

@@ -26,7 +26,7 @@ def new_window(browser):
     outside, pages = [], []
 
     def opened(**options):
-        pages.append(open_window(browser, outside, **options))
+        pages.append(open_window(browser, outside, paint_maps=False, **options))
         return pages[-1]
 
     yield opened
