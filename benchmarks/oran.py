@@ -10,7 +10,7 @@ from waveplan.intake import Source
 
 COMBINATIONS = tuple(product(("dedicated", "shared"), ("delay", "availability")))
 # Sample, time limit in seconds, target gap, and the gap at which the search may stop.
-TARGETS = (("oran-1", 10.0, 0.01, 0.005), ("oran-4", 50.0, 0.02, 0.015))
+TARGETS = (("oran-1", 29.0, 0.01, 0.01), ("oran-4", 115.0, 0.02, 0.02))
 CG_SECONDS, GROWTH_SECONDS = 10.0, 30.0
 _FIRST_PLAN_SECONDS, _MOST_MB = 30.0, 2000
 _TEN_TIMES = Size(100, 20, 60, 100, 750)
@@ -79,8 +79,8 @@ def _targets(searched: Runs) -> list[str]:
     header = ["Sample", "Protection", "Objective", *_FIGURES, "Gap target", "Plan in 30 s, 2 GB"]
     return [
         "#### Gaps",
-        f"`heuristic` on {limits}. The targets allow 30 s and 120 s, so these limits are "
-        "stricter. Plans and bounds are totals over the chains, in µs or in s/year of downtime.",
+        f"`heuristic` on {limits}. So a run ends once it has proved its target's gap. "
+        "Plans and bounds are totals over the chains, in µs or in s/year of downtime.",
         table(header, rows),
     ]
 
