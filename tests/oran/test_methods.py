@@ -10,6 +10,7 @@ from optimizers.oran.bound.ascent import Ascent
 from optimizers.oran.compact_model import CompactModel
 from optimizers.oran.plan import DELAY, DOWNTIME, Goal, Prices
 from optimizers.oran.pricing import Pricing
+from optimizers.oran.search.site_plan import plan_by_site
 from tests.oran.cases import YEAR, chain, configurations, every_plan, instance_of, line, random_case
 
 COMBINATIONS = [
@@ -45,6 +46,13 @@ def test_a_cu_goes_to_the_sound_site_for_availability_if_its_limit_allows():
 def test_a_du_stays_with_its_radios():
     result = solve(line([chain("A", radio_site="Far")]))
     assert result.objective == 4 * 166 + 2 * 4
+
+
+def test_a_full_site_sends_only_a_du_primary_next_door_under_shared_protection():
+    instance = instance_of(line([chain("A", cu_cpu=3, du_cpu=3)]), protection="shared")
+    _, cu, du = plan_by_site(instance, Control(120))[0]
+    sites = [instance.servers[server].site for server in (*cu, *du)]
+    assert sites == ["Near", "Near", "Far", "Near"]
 
 
 def test_enough_weight_on_delay_gives_up_availability():

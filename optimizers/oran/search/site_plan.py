@@ -1,4 +1,4 @@
-"""A start for the search: a small model shares RICs and whole chains out among the sites.
+"""A start for the search: a small model shares RICs and chains out among the sites.
 
 Moving a RIC pays only if all its chains move too, which is too long a step for annealing.
 """
@@ -19,11 +19,12 @@ _MOST_NODES = 300
 
 
 class Layout(NamedTuple):
-    """The pools of a chain's RIC and its backup, and of its CU and DU and their backups."""
+    """The pools of a chain's RIC, CU and DU. The CU's and the DU's backups share one."""
 
     ric: int
     ric_backup: int
-    edge: int
+    cu: int
+    du: int
     edge_backup: int
     delay: float
     worst: tuple[float, float]
@@ -31,10 +32,12 @@ class Layout(NamedTuple):
 
 def plan_by_site(instance: Instance, control: Control) -> np.ndarray | None:
     """A plan of low delay that may overload single servers; None if the model gives none."""
-    layouts = _layouts(instance)
-    edge_need = instance.need[:, CU] + instance.need[:, DU]
+    layouts = _with_du_next_door(instance, _layouts(instance))
+    edge_need = instance.need[:, [CU, DU]]
+    split = any(layout.cu != layout.du for layout in layouts)
+    sizes = edge_need.reshape(len(edge_need), -1) if split else edge_need.sum(axis=1)
     reaches = instance.fronthaul_reaches[:, instance.pool_start[:-1]]
-    alike = np.column_stack([edge_need, instance.limit, reaches])
+    alike = np.column_stack([sizes, instance.limit, reaches])
     _, examples, kind = np.unique(alike, axis=0, return_index=True, return_inverse=True)
     if len(examples) * len(layouts) > _MOST_VARIABLES or control.should_stop:
         return None
@@ -43,7 +46,7 @@ def plan_by_site(instance: Instance, control: Control) -> np.ndarray | None:
         (number, layout): model.addVar(obj=layout.delay)
         for number, chain in enumerate(examples)
         for layout in layouts
-        if reaches[chain, layout.edge] & reaches[chain, layout.edge_backup]
+        if reaches[chain, layout.du] & reaches[chain, layout.edge_backup]
         if (layout.worst <= instance.limit[chain]).all()
     }
     homes = _one_region_per_ric(model, instance)
@@ -91,12 +94,25 @@ def _layouts(instance: Instance) -> list[Layout]:
                 away[ric] += 0 if alone[ric] else np.inf
                 hop = delay[np.ix_([ric, away.argmin()], [edge, partner])]
                 total, worst = hop.sum() + 2 * delay[edge, partner], hop.max()
-                layouts.append(
-                    Layout(
-                        ric, int(away.argmin()), edge, partner, total, (worst, delay[edge, partner])
-                    )
-                )
+                pools = ric, int(away.argmin()), edge, edge, partner
+                layouts.append(Layout(*pools, total, (worst, delay[edge, partner])))
     return layouts
+
+
+def _with_du_next_door(instance: Instance, layouts: list[Layout]) -> list[Layout]:
+    """Shared backups take no room of their own, so a full site can send just a DU's primary away.
+
+    One such layout for each site, from its best one.
+    """
+    delay, edges = instance.pool_delay, {layout.cu for layout in layouts}
+    at_home = [layout for layout in layouts if layout.cu == layout.edge_backup]
+    best = {layout.cu: layout for layout in sorted(at_home, key=lambda layout: -layout.delay)}
+    split = []
+    for edge, layout in best.items() if instance.shared and len(edges) > 1 else ():
+        apart, neighbour = min((delay[edge, other], other) for other in edges - {edge})
+        total, worst = layout.delay + 2 * apart, (layout.worst[0], apart)
+        split.append(layout._replace(du=neighbour, delay=total, worst=worst))
+    return layouts + split
 
 
 def _usable(instance: Instance) -> np.ndarray:
@@ -138,9 +154,13 @@ def _chains_follow_their_ric(
 def _edge_capacity(model: Model, instance: Instance, need: np.ndarray, counts: dict) -> None:
     held = defaultdict(list)
     for (number, layout), count in counts.items():
-        for pool in (layout.edge,) if instance.shared else (layout.edge, layout.edge_backup):
-            for resource in range(2):
-                held[pool, resource].append(need[number, resource] * count)
+        cu, du = need[number]
+        taken = {layout.cu: cu + du} if layout.cu == layout.du else {layout.cu: cu, layout.du: du}
+        if not instance.shared:
+            taken[layout.edge_backup] = taken.get(layout.edge_backup, 0) + cu + du
+        for pool, amounts in taken.items():
+            for resource, amount in enumerate(amounts):
+                held[pool, resource].append(amount * count)
     room = _usable(instance)
     for (pool, resource), terms in held.items():
         model.addCons(quicksum(terms) <= room[pool, resource], f"edge_capacity[{pool},{resource}]")
@@ -170,6 +190,10 @@ def spread_over_servers(instance: Instance, layouts: list[Layout]) -> np.ndarray
         plan[chains, RIC] = [(primary, backups[layouts[chain].ric_backup]) for chain in chains]
     edge_cpu = instance.need[:, 1:, 0].sum(axis=1)
     for chain in np.argsort(-edge_cpu, kind="stable"):
-        primary = take(layouts[chain].edge, edge_cpu[chain])
-        plan[chain, 1:] = primary, take(layouts[chain].edge_backup, edge_cpu[chain], primary)
+        layout = layouts[chain]
+        du_cpu = instance.need[chain, DU, 0] * (layout.du != layout.cu)
+        primary = take(layout.cu, edge_cpu[chain] - du_cpu)
+        plan[chain, 1:] = primary, take(layout.edge_backup, edge_cpu[chain], primary)
+        if layout.du != layout.cu:
+            plan[chain, DU, 0] = take(layout.du, du_cpu)
     return plan
