@@ -7,7 +7,7 @@ from optimizers.incremental.instance import Instance
 from optimizers.incremental.optimise import Optimiser, refuse_large
 from optimizers.incremental.period import PeriodProblem
 from optimizers.incremental.plan import NetworkState
-from optimizers.incremental.search import Search, usual_moves
+from optimizers.incremental.search import search_cool_and_hot
 
 
 def solve(instance: Instance, control: Control) -> Outcome:
@@ -17,7 +17,7 @@ def solve(instance: Instance, control: Control) -> Outcome:
 
 def _plan_period(problem: PeriodProblem, control: Control) -> tuple[NetworkState, list[Goal]]:
     started, weights = control.elapsed, problem.instance.settings.weights
-    start = Search(problem, weights, control.seed).run(usual_moves(problem), control.share(0.7))
+    start = search_cool_and_hot(problem, weights, control.share(0.7))
     optimiser = Optimiser(problem, [weights], weights, start)
     optimiser.run(control)
     goal = Goal(WEIGHTED_COST, optimiser.value, optimiser.bound, control.elapsed - started)

@@ -7,7 +7,7 @@ from optimizers.incremental.horizon import WEIGHTED_COST, Goal, plan_horizon
 from optimizers.incremental.instance import Instance
 from optimizers.incremental.period import PeriodProblem
 from optimizers.incremental.plan import NetworkState
-from optimizers.incremental.search import Search, usual_moves
+from optimizers.incremental.search import search_cool_and_hot
 
 
 def solve(instance: Instance, control: Control) -> Outcome:
@@ -16,7 +16,7 @@ def solve(instance: Instance, control: Control) -> Outcome:
 
 def _plan_period(problem: PeriodProblem, control: Control) -> tuple[NetworkState, list[Goal]]:
     started, weights = control.elapsed, problem.instance.settings.weights
-    state = Search(problem, weights, control.seed).run(usual_moves(problem), control.share(0.8))
+    state = search_cool_and_hot(problem, weights, control.share(0.8))
     value = problem.figures(state).weighted(weights)
     bound = period_bound(problem, weights, state, control)
     return state, [Goal(WEIGHTED_COST, value, bound, control.elapsed - started)]

@@ -8,7 +8,7 @@ from optimizers.incremental.instance import Instance
 from optimizers.incremental.optimise import Optimiser, refuse_large
 from optimizers.incremental.period import PeriodProblem
 from optimizers.incremental.plan import NetworkState
-from optimizers.incremental.search import Search, usual_moves
+from optimizers.incremental.search import search_cool_and_hot
 from optimizers.incremental.settings import Weights
 
 # Each stage's name, its objective, and its share of the time that is left.
@@ -28,7 +28,7 @@ def solve(instance: Instance, control: Control) -> Outcome:
 def _plan_period(problem: PeriodProblem, control: Control) -> tuple[NetworkState, list[Goal]]:
     started = control.elapsed
     guide = _guide(problem)
-    state = Search(problem, guide, control.seed).run(usual_moves(problem), control.share(0.6))
+    state = search_cool_and_hot(problem, guide, control.share(0.6))
     solved = []
     for stage, (_, _, share) in enumerate(STAGES):
         optimiser = Optimiser(problem, [goal for _, goal, _ in STAGES[: stage + 1]], guide, state)

@@ -3,6 +3,7 @@
 import math
 import threading
 from collections.abc import Sequence
+from itertools import cycle
 
 from pyscipopt import SCIP_PARAMSETTING, Model, Variable, quicksum
 
@@ -15,7 +16,7 @@ from optimizers.incremental.linear import LinearModel, Row
 from optimizers.incremental.model import PeriodModel, crowded_links
 from optimizers.incremental.period import Design, PeriodProblem
 from optimizers.incremental.plan import NetworkState
-from optimizers.incremental.search import Search, usual_moves
+from optimizers.incremental.search import COOL, HOT, Search, usual_moves
 from optimizers.incremental.settings import Weights
 
 # The model grows with the cube of the routers; beyond this not even its LP is solved in time.
@@ -41,6 +42,7 @@ class Optimiser:
         """`guide` is the local search's stand-in for the goals."""
         self._problem, self._goals, self._guide = problem, goals, guide
         self._lock = threading.Lock()
+        self._large = len(problem.instance.routers) > MOST_ROUTERS_ROUTED_FIRST
         self.state, self.bound = start, 0.0
         # The bound holds for plans that keep the earlier goals within these.
         self.limits = self._values(start)[:-1]
@@ -58,7 +60,7 @@ class Optimiser:
 
         A race is not repeatable, so with `iterations` SCIP works alone.
         """
-        if len(self._problem.instance.routers) <= MOST_ROUTERS_ROUTED_FIRST:
+        if not self._large:
             self._solve_routed(control)
         elif self._problem.instance.settings.iterations:
             self._bound_then_solve(control)
@@ -82,12 +84,10 @@ class Optimiser:
             self.state = min(self.state, state, key=self._values)
 
     def _keep_searching(self, control: Control) -> None:
-        search, moves = (
-            Search(self._problem, self._guide, control.seed + 1),
-            usual_moves(self._problem),
-        )
+        search = Search(self._problem, self._guide, control.seed + 1)
+        moves, schedules = 4 * usual_moves(self._problem), cycle((HOT, COOL))
         while not control.should_stop and not self._proved:
-            self._offer(search.run(4 * moves, control, Design.of(self.state)))
+            self._offer(search.run(moves, control, next(schedules), Design.of(self.state)))
 
     def _bound_then_solve(self, control: Control) -> None:
         """Without routing, the model is a tenth of the size and its bound almost the same."""
@@ -124,7 +124,7 @@ class Optimiser:
             return None
         scip, variables = _to_scip(model, objective, control)
         start_from(scip, zip(variables, model.values_of(self.state), strict=True))
-        if not model.routed:
+        if self._large:
             _work_on_the_bound(scip)
         if nodes := self._problem.instance.settings.iterations:
             scip.setParam("limits/totalnodes", nodes)

@@ -3,10 +3,11 @@
 import math
 from collections import Counter
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
-from optimizers.core.control import Control
+from optimizers.core.control import Control, side_by_side
 from optimizers.incremental import search_kernels
 from optimizers.incremental.arrays import PER_GBPS, Draft, Encoding, Snapshot
 from optimizers.incremental.equipment import Item
@@ -22,14 +23,17 @@ MOVES_PER_PAIR_AND_YEAR = 2000
 FRAGMENTATION_RETRIES = 3
 
 
-def _explore(progress: float, moves: int, first_heat: float = 0.12) -> Dials:
+def _cooling(
+    first_heat: float, last_heat: float, transit_price: float, progress: float, moves: int
+) -> Dials:
     """Transit is priced because the capacity that it takes will have to be bought."""
-    heat = first_heat * (0.03 / first_heat) ** progress
-    return Dials(heat, 0.03, 0.4, 2.2 * 4 ** (progress**6), min(0.01, 25 / moves))
+    heat = first_heat * (last_heat / first_heat) ** progress
+    return Dials(heat, 0.03, transit_price, 2.2 * 4 ** (progress**6), min(0.01, 25 / moves))
 
 
-def _repair(progress: float, moves: int) -> Dials:
-    return _explore(progress, moves, first_heat=0.05)
+# A cool search packs best. A hot one does better where a gain needs several paid changes at once.
+COOL, HOT = partial(_cooling, 0.12, 0.03, 0.4), partial(_cooling, 0.22, 0.05, 0.25)
+_repair = partial(_cooling, 0.05, 0.03, 0.4)
 
 
 def _polish(progress: float, moves: int) -> Dials:
@@ -44,6 +48,15 @@ def usual_moves(problem: PeriodProblem) -> int:
     return problem.instance.settings.iterations or round(
         MOVES_PER_PAIR_AND_YEAR * len(problem.pairs) * effort
     )
+
+
+def search_cool_and_hot(problem: PeriodProblem, weights: Weights, control: Control) -> NetworkState:
+    """The better plan of two searches side by side."""
+    searches = [
+        partial(Search(problem, weights, control.seed).run, usual_moves(problem), control, schedule)
+        for schedule in ((COOL,) if control.should_stop else (COOL, HOT))
+    ]
+    return min(side_by_side(searches), key=lambda state: problem.figures(state).weighted(weights))
 
 
 class Search:
@@ -61,10 +74,12 @@ class Search:
         _, snapshot = self._load(standing, self._problem.held, self._room, grooming)
         return self._encoding.design(snapshot)
 
-    def run(self, moves: int, control: Control, start: Design | None = None) -> NetworkState:
+    def run(
+        self, moves: int, control: Control, schedule: Schedule, start: Design | None = None
+    ) -> NetworkState:
         # Greedy grooming wastes capacity on detours unless the search has time to mend them.
         design = start or self.extend(grooming=not control.should_stop)
-        design = self._anneal(design, _explore, self._room, moves, control.share(0.8))
+        design = self._anneal(design, schedule, self._room, moves, control.share(0.8))
         if control.should_stop:
             return assign_slots(self._problem, design, control)
         return self.finish(design, moves, control)

@@ -20,7 +20,7 @@ CARDS_PER_CHASSIS = 2
 @pytest.fixture(autouse=True)
 def poor_starts(monkeypatch):
     """One move of search, so that the model has to find the optimum itself."""
-    for module in ("exact", "lexicographic", "optimise"):
+    for module in ("search", "optimise"):
         monkeypatch.setattr(f"optimizers.incremental.{module}.usual_moves", lambda problem: 1)
 
 
