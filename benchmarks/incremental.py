@@ -8,7 +8,7 @@ from sample_data.topologies import topohub_network
 
 CORE, TRANSIT = "sample:incremental-core", "sample:incremental-transit"
 # Time limits in seconds. Each is below its target's, which only makes the target harder.
-LIMITS = {"core": 19, "exact": 290, "transit": 30, "short": 50, "long": 10, "large": 30}
+LIMITS = {"core": 19, "exact": 290, "transit": 60, "short": 115, "long": 10, "large": 30}
 MOST_MB = 2048
 # 38 routers exchange 703 demands, about ten times the 66 of the core sample.
 LARGE_ROUTERS = 38

@@ -216,7 +216,6 @@ class Encoding:
         flows = _records(size, pair=0, hops=0, rate=0, held_rate=0)
         left, rows = dict(design.flows), []
         for flow, routers in enumerate(routes):
-            via[flow, : len(routers) - 1] = [self._pair_number[hop] for hop in hops_of(routers)]
             gbps, least = left.get(routers, 0.0), held[routers] if flow < len(held) else 0.0
             if least:
                 gbps = least if gbps >= least - NEGLIGIBLE_GBPS else 0.0
@@ -224,6 +223,8 @@ class Encoding:
             pair = self._pair_number[ends_of(routers)]
             rows.append((pair, len(routers) - 1, _whole(gbps), _whole(least)))
         flows[: len(rows)] = rows
+        ridden = np.arange(via.shape[1]) < flows.hops[:, None]
+        via[ridden] = [self._pair_number[hop] for routers in routes for hop in hops_of(routers)]
         return flows, via
 
     def design(self, snapshot: Snapshot) -> Design:

@@ -85,8 +85,11 @@ def hold_again(draft: Draft, pair: int) -> None:
 
 
 @inner_kernel
-def relieve(draft: Draft, pair: int) -> bool:
-    """Clear an IP link's overload: detours go first, held flows last. False if they may not."""
+def relieve(draft: Draft, pair: int, most_cost: float) -> bool:
+    """Clear an IP link's overload: detours go first, held flows last.
+
+    False if they may not, or as soon as releasing them costs too much.
+    """
     whole = draft.whole
     direct, held = whole.first_direct + pair, 0 if whole.flows_frozen else whole.first_direct
     for first, end in ((whole.first_detour, whole.flows), (direct, direct + 1), (0, held)):
@@ -97,6 +100,8 @@ def relieve(draft: Draft, pair: int) -> bool:
             for hop in range(flow.hops if flow.rate > 0 else 0):
                 if draft.via[number, hop] == pair:
                     shift(draft, number, -flow.rate)
+                    if whole.cost > most_cost:
+                        return False
                     if draft.pairs[pair].spare >= 0:
                         return True
     return False

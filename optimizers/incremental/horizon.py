@@ -14,8 +14,8 @@ from optimizers.incremental.plan import NetworkState, plan_frames
 from optimizers.incremental.tables import PERIOD_BOUNDS
 
 WEIGHTED_COST = "Weighted cost"
-# The time kept back to write and check the plan, for each flow or lightpath in it.
-SECONDS_PER_ROW = 1.5e-4
+# The time kept back to write and check the plan, for each flow and lightpath in it.
+SECONDS_PER_FLOW, SECONDS_PER_LIGHTPATH = 2.5e-5, 1e-4
 # Work allowed on routes after the deadline, so that a small network always gets its plan.
 GRACE_SECONDS = 1.0
 SCOPE_NOTE = (
@@ -62,7 +62,7 @@ def plan_horizon(instance: Instance, control: Control, plan_period: PeriodPlanne
         control.report(f"Planning {period.when}, period {period.number} of {len(periods)}")
         problem = PeriodProblem(instance, period, states[-1], offered or {})
         if problem.pairs:
-            state, reached = plan_period(problem, _time_for(problem, control))
+            state, reached = plan_period(problem, _time_for(problem, states[1:], control))
         else:
             state, reached = states[-1], [Goal(WEIGHTED_COST, 0.0, 0.0, 0.0)]
         states.append(state)
@@ -70,12 +70,15 @@ def plan_horizon(instance: Instance, control: Control, plan_period: PeriodPlanne
     return _outcome(instance, states, goals)
 
 
-def _time_for(problem: PeriodProblem, control: Control) -> Control:
+def _time_for(problem: PeriodProblem, planned: list[NetworkState], control: Control) -> Control:
     """An even share of what is left once the plan's checking is allowed for."""
-    count = len(problem.instance.periods)
-    rows = 2 * len(problem.period.traffic) + len(problem.before.lightpaths)
-    usable = max(0.0, control.remaining - SECONDS_PER_ROW * rows * count)
-    return control.share(1.0, usable / (count - problem.period.number + 1), silent=True)
+    left = len(problem.instance.periods) - len(planned)
+    checking = sum(
+        SECONDS_PER_FLOW * (len(state.flows) + len(problem.period.traffic))
+        + SECONDS_PER_LIGHTPATH * len(state.lightpaths)
+        for state in planned + [problem.before] * left
+    )
+    return control.share(1.0, max(0.0, control.remaining - checking) / left, silent=True)
 
 
 def _outcome(instance: Instance, states: list[NetworkState], goals: list[list[Goal]]) -> Outcome:

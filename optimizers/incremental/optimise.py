@@ -87,7 +87,7 @@ class Optimiser:
         search = Search(self._problem, self._guide, control.seed + 1)
         moves, schedules = 4 * usual_moves(self._problem), cycle((HOT, COOL))
         while not control.should_stop and not self._proved:
-            self._offer(search.run(moves, control, next(schedules), Design.of(self.state)))
+            self._offer(search.run(Design.of(self.state), next(schedules), moves, control))
 
     def _bound_then_solve(self, control: Control) -> None:
         """Without routing, the model is a tenth of the size and its bound almost the same."""

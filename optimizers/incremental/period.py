@@ -4,7 +4,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import astuple, dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -149,5 +149,6 @@ def ends_of(routers: IpRoute) -> Pair:
     return routers[0], routers[-1]
 
 
-def hops_of(routers: IpRoute) -> list[Pair]:
-    return [pair_of(*hop) for hop in pairwise(routers)]
+@lru_cache(maxsize=2**16)  # the same routes come up in every period
+def hops_of(routers: IpRoute) -> tuple[Pair, ...]:
+    return tuple(pair_of(*hop) for hop in pairwise(routers))

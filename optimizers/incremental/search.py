@@ -21,6 +21,8 @@ Schedule = Callable[[float, int], Dials]
 MOVES_PER_CALL = 2000
 MOVES_PER_PAIR_AND_YEAR = 2000
 FRAGMENTATION_RETRIES = 3
+# Setting up holds the GIL, so a second search pays only with time for many set-ups.
+SET_UPS_FOR_TWO = 10
 
 
 def _cooling(
@@ -51,12 +53,21 @@ def usual_moves(problem: PeriodProblem) -> int:
 
 
 def search_cool_and_hot(problem: PeriodProblem, weights: Weights, control: Control) -> NetworkState:
-    """The better plan of two searches side by side."""
-    searches = [
-        partial(Search(problem, weights, control.seed).run, usual_moves(problem), control, schedule)
-        for schedule in ((COOL,) if control.should_stop else (COOL, HOT))
-    ]
-    return min(side_by_side(searches), key=lambda state: problem.figures(state).weighted(weights))
+    """The better plan of two searches side by side, or the cool one's where time is short."""
+    began, moves = control.elapsed, usual_moves(problem)
+    cool = Search(problem, weights, control.seed)
+    # Greedy grooming wastes capacity on detours unless the search has time to mend them.
+    start = cool.extend(grooming=not control.should_stop)
+    if control.remaining <= SET_UPS_FOR_TWO * (control.elapsed - began):
+        return cool.run(start, COOL, moves, control)
+    hot = Search(problem, weights, control.seed)
+    states = side_by_side(
+        [
+            partial(cool.run, start, COOL, moves, control),
+            partial(hot.run, start, HOT, moves, control),
+        ]
+    )
+    return min(states, key=lambda state: problem.figures(state).weighted(weights))
 
 
 class Search:
@@ -74,12 +85,8 @@ class Search:
         _, snapshot = self._load(standing, self._problem.held, self._room, grooming)
         return self._encoding.design(snapshot)
 
-    def run(
-        self, moves: int, control: Control, schedule: Schedule, start: Design | None = None
-    ) -> NetworkState:
-        # Greedy grooming wastes capacity on detours unless the search has time to mend them.
-        design = start or self.extend(grooming=not control.should_stop)
-        design = self._anneal(design, schedule, self._room, moves, control.share(0.8))
+    def run(self, start: Design, schedule: Schedule, moves: int, control: Control) -> NetworkState:
+        design = self._anneal(start, schedule, self._room, moves, control.share(0.8))
         if control.should_stop:
             return assign_slots(self._problem, design, control)
         return self.finish(design, moves, control)
@@ -134,10 +141,12 @@ class Search:
         draft, best = self._load(design, {} if loose else problem.held, room)
         least, penalty = math.inf, 0.0
         by_clock = problem.instance.settings.iterations is None
-        batch = min(MOVES_PER_CALL, 1 + moves // 20)
         seconds, done, progress = control.remaining, 0, 0.0
         while done < moves and not control.should_stop:
-            dials = schedule(progress, moves)
+            # Short of time, the whole schedule must fit into the moves that there will be.
+            expected = max(1, round(done / progress)) if progress else min(moves, MOVES_PER_CALL)
+            batch = min(MOVES_PER_CALL, 1 + expected // 20)
+            dials = schedule(progress, expected)
             least, penalty = search_kernels.anneal(draft, best, least, penalty, batch, dials)
             done += batch
             progress = max(done / moves, 1 - control.remaining / seconds if by_clock else 0.0)

@@ -210,10 +210,8 @@ def try_move(draft: Draft, most_cost: float, per_unrouted: float) -> bool:
         return False
     changes = whole.steps
     for pair in range(len(draft.pairs) if changes else 0):
-        if draft.pairs[pair].spare < 0 and not relieve(draft, pair):
+        if draft.pairs[pair].spare < 0 and not relieve(draft, pair, most_cost):
             return False
-    if whole.cost > most_cost:
-        return False
     for step in range(changes):
         if draft.journal[step].subject < 0:
             changed = draft.pairs[draft.options[-1 - draft.journal[step].subject].pair]
