@@ -2,7 +2,7 @@
 
 import types
 import typing
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, Literal
@@ -26,6 +26,7 @@ class _Meaning:
     refers_to: str
     also: tuple[str, ...]
     traffic: bool
+    choice_titles: tuple[tuple[str, str], ...]
 
 
 def declare(
@@ -41,6 +42,7 @@ def declare(
     refers_to: str = "",
     also: Sequence[str] = (),
     traffic: bool = False,
+    choice_titles: Mapping[str, str] | None = None,
     **limits: Any,
 ) -> Any:
     """A setting or a column. Without `default` it is required.
@@ -48,11 +50,23 @@ def declare(
     `symbol` is the publication's. `assumed` marks a default that no source gives. `advanced`
     folds a setting away on the page. `synonyms` are other headers for a column. `refers_to`
     names the table whose key a value must be, unless it is one of `also`. `traffic` marks a
-    column that grows when traffic is scaled. `limits` are pydantic's `ge`, `gt`, `le` and `lt`.
+    column that grows when traffic is scaled. `choice_titles` are what a form calls choices that
+    are codes. `limits` are pydantic's `ge`, `gt`, `le` and `lt`.
     """
     info = Field(default, title=title, description=help, **limits)
+    titles = tuple((choice_titles or {}).items())
     info.metadata.append(
-        _Meaning(unit, symbol, assumed, advanced, tuple(synonyms), refers_to, tuple(also), traffic)
+        _Meaning(
+            unit,
+            symbol,
+            assumed,
+            advanced,
+            tuple(synonyms),
+            refers_to,
+            tuple(also),
+            traffic,
+            titles,
+        )
     )
     return info
 

@@ -53,6 +53,11 @@ def show_table(frame: pd.DataFrame, key: str | None = None, **options: Any) -> A
     )
 
 
+def show_text_table(frame: pd.DataFrame) -> None:
+    """A short table whose cells wrap, for sentences that a grid would cut off."""
+    st.table(frame.map(plain).rename(columns=plain), hide_index=True, border="horizontal")
+
+
 def show_map(picture: NetworkMap, key: str, height: int = 520, width: int = 560) -> None:
     """`width` is the least that the map can count on: the browser does not tell."""
     dark = st.context.theme.type == "dark"

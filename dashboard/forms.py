@@ -1,6 +1,7 @@
 """Forms made from a problem's declarations."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -43,13 +44,16 @@ def usual_methods(problem: Problem[Any, Any]) -> list[str]:
 
 
 def _widgets(problem: str, specs: Sequence[FieldSpec], start: Mapping[str, Any]) -> dict[str, Any]:
-    values = {}
-    for first in range(0, len(specs), _PER_ROW):
-        for column, spec in zip(st.columns(_PER_ROW), specs[first:], strict=False):
-            initial = start.get(spec.name, spec.default)
-            with column:
-                # With the starting value in its key, a widget follows a newly chosen sample.
-                values[spec.name] = _widget(spec, initial, f"{problem}-{spec.name}-{initial}")
+    values, narrow = {}, [spec for spec in specs if not (spec.many and spec.choices)]
+    places: dict[str, Any] = {}
+    for first in range(0, len(narrow), _PER_ROW):
+        places |= zip((spec.name for spec in narrow[first:]), st.columns(_PER_ROW), strict=False)
+    places |= {spec.name: st.container() for spec in specs if spec not in narrow}
+    for spec in specs:
+        initial = start.get(spec.name, spec.default)
+        with places[spec.name]:
+            # With the starting value in its key, a widget follows a newly chosen sample.
+            values[spec.name] = _widget(spec, initial, f"{problem}-{spec.name}-{initial}")
     return values
 
 
@@ -60,14 +64,15 @@ def _widget(spec: FieldSpec, initial: Any, key: str) -> Any:
     label += " :gray-badge[assumed]" if spec.assumed else ""
     assumed = " The default is assumed: no source gives it." if spec.assumed else ""
     common: dict[str, Any] = {"key": key, "help": f"{plain(spec.help + assumed)} `{spec.name}`"}
+    in_words = partial(_in_words, dict(spec.choice_titles))
     if spec.many and spec.choices:
-        return st.multiselect(label, spec.choices, initial, format_func=_in_words, **common)
+        return st.multiselect(label, spec.choices, initial, format_func=in_words, **common)
     if spec.kind is bool and not spec.nullable:
         options = [False, True]
-        return st.selectbox(label, options, int(initial), format_func=_in_words, **common)
+        return st.selectbox(label, options, int(initial), format_func=in_words, **common)
     if spec.kind in (None, bool):
         choices = [*([None] if spec.nullable else []), *(spec.choices or (False, True))]
-        return st.selectbox(label, choices, choices.index(initial), format_func=_in_words, **common)
+        return st.selectbox(label, choices, choices.index(initial), format_func=in_words, **common)
     if spec.kind in (int, float) and not spec.choices and not spec.many:
         return _number(spec, label, initial, common)
     text = ",".join(map(str, initial or ())) if spec.many else "" if initial is None else initial
@@ -97,7 +102,7 @@ def _number(spec: FieldSpec, label: str, initial: Any, common: dict[str, Any]) -
     return value
 
 
-def _in_words(choice: Any) -> str:
+def _in_words(titles: Mapping[str, str], choice: Any) -> str:
     if choice is None or isinstance(choice, bool):
         return {None: "not set", True: "yes", False: "no"}[choice]
-    return str(choice).replace("_", " ")
+    return titles.get(choice, str(choice).replace("_", " "))

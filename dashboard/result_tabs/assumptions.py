@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from dashboard.drawing import show_map, show_table
+from dashboard.drawing import show_map, show_table, show_text_table
 from dashboard.result_tabs.shown import Shown
 from dashboard.result_tabs.tables import browse
 from dashboard.text import bullets, plain
@@ -16,7 +16,7 @@ def show(shown: Shown) -> None:
     left, right = st.columns(2)
     with left:
         st.subheader("Settings", anchor=False)
-        show_table(overview.settings_table(result))
+        show_text_table(overview.settings_table(result))
     with right:
         st.subheader("Network", anchor=False)
         show_map(NetworkMap(result.inputs), "network", 360, 440)

@@ -2,12 +2,13 @@
 
 import streamlit as st
 
-from dashboard.drawing import show_chart, show_table
+from dashboard.drawing import show_chart, show_table, show_text_table
 from dashboard.navigation import page
 from dashboard.result_tabs.shown import Shown
 from dashboard.text import plain
 from waveplan.views import overview
 from waveplan.views.style import method_title
+from waveplan.views.wording import best_bound
 
 
 def show(shown: Shown) -> None:
@@ -15,9 +16,11 @@ def show(shown: Shown) -> None:
     show_table(overview.methods_table(shown.compared))
     left, right = st.columns(2, border=True)
     with left:
-        st.subheader("Against the bound", anchor=False)
+        bounded = best_bound(shown.planned) is not None
+        st.subheader("Against the bound" if bounded else "The objective", anchor=False)
         better = "Shorter" if result.goal.sense == "min" else "Longer"
-        st.caption(f"{better} is better. A bound proved by one method holds for all of them.")
+        bound = " A bound proved by one method holds for all of them." if bounded else ""
+        st.caption(f"{better} is better.{bound}")
         show_chart(overview.objective_chart(shown.planned), "against-bound")
     with right:
         st.subheader("Over time", anchor=False)
@@ -31,7 +34,7 @@ def show(shown: Shown) -> None:
         )
         show_table(overview.stages_table(staged))
     st.subheader("All figures", anchor=False)
-    show_table(overview.metrics_table(shown.planned))
+    show_text_table(overview.metrics_table(shown.planned))
     st.page_link(
         page("compare"),
         label="Compare this plan with another run",

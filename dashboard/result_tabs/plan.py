@@ -16,14 +16,15 @@ _MOST_OPTIONS = 2000
 
 def show(shown: Shown) -> None:
     main, *others = get_view(shown.result.problem).panels
-    _show_panel(main, shown)
+    with st.container(border=True):
+        _show_panel(main, shown)
     if len(shown.compared) > 1:
         with st.container(border=True):
             st.subheader("Methods side by side", anchor=False)
             show_table(overview.methods_table(shown.compared))
     while others:
         paired = len(others) > 1 and not others[0].wide and not others[1].wide
-        for column in st.columns(2 if paired else 1):
+        for column in st.columns(2 if paired else 1, border=True):
             with column:
                 _show_panel(others.pop(0), shown)
     assumed = len(overview.assumed_figures(shown.result))
@@ -37,25 +38,24 @@ def show(shown: Shown) -> None:
 @st.fragment
 def _show_panel(panel: Panel, shown: Shown) -> None:
     key = f"panel-{panel.name}"
-    with st.container(border=True, height="stretch"):
-        with st.container(horizontal=panel.wide, gap="small" if panel.wide else "xxsmall"):
-            with st.container(gap=None):
-                st.subheader(plain(panel.title), anchor=False)
-                st.caption(plain(panel.caption))
-            choice = _choose(panel.choice, shown.result, key) if panel.choice else None
-        if panel.on_request and not st.toggle("Work this out", key=f"{key}-{shown.run.id}"):
-            return
-        scene = Scene(shown.result, shown.planned, choice)
-        with st.spinner("Working it out…"):
-            drawing = panel.draw(scene)
-        if panel.beside is None:
-            show_drawing(drawing, key, 860 if panel.wide else 420)
-            return
-        main, side = st.columns([5, 3])
-        with main:
-            show_drawing(drawing, key)
-        with side:
-            show_drawing(panel.beside(scene), f"{key}-beside", 320)
+    with st.container(horizontal=panel.wide, gap="small" if panel.wide else "xxsmall"):
+        with st.container(gap=None):
+            st.subheader(plain(panel.title), anchor=False)
+            st.caption(plain(panel.caption))
+        choice = _choose(panel.choice, shown.result, key) if panel.choice else None
+    if panel.on_request and not st.toggle("Work this out", key=f"{key}-{shown.run.id}"):
+        return
+    scene = Scene(shown.result, shown.planned, choice)
+    with st.spinner("Working it out…"):
+        drawing = panel.draw(scene)
+    if panel.beside is None:
+        show_drawing(drawing, key, 860 if panel.wide else 420)
+        return
+    main, side = st.columns([5, 3])
+    with main:
+        show_drawing(drawing, key)
+    with side:
+        show_drawing(panel.beside(scene), f"{key}-beside", 320)
 
 
 def _choose(choice: Choice, result: Result, key: str) -> str | None:

@@ -51,7 +51,7 @@ def show() -> None:
 
 def _show_recent() -> None:
     st.subheader("Recent runs", anchor=False)
-    recent = service().store.search(most=6)
+    recent = service().store.search(most=4)
     if not recent:
         st.caption(
             "None yet. Each solve is kept with its inputs, under a link that you can send to a "

@@ -85,7 +85,7 @@ def _at_point(sweep: Batch, run: Run) -> Batch:
     runs = {member.method: member for member, other in members if other == point} | {
         run.method: run
     }
-    values = ", ".join(f"{key_label(sweep.problem, k)} {amount(v)}" for k, v in point.items())
+    values = ", ".join(f"{key_label(sweep.problem, k)}: {amount(v)}" for k, v in point.items())
     return replace(sweep, name=values or sweep.name, runs=tuple(runs.values()))
 
 
@@ -94,7 +94,7 @@ def _choose_run(batch: Batch, results: dict[str, Result], asked: Run | None) -> 
     start = next(run_id for run_id, result in results.items() if result is best)
     start = asked.id if asked and asked.id in results else start
     chosen = start
-    if len(results) > 1:
+    if len(batch.runs) > 1:
         chosen = st.segmented_control(
             "Plan shown",
             list(results),

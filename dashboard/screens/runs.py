@@ -63,8 +63,8 @@ def _show_row(batch: Batch) -> None:
         st.page_link(
             target, label=plain(batch.name), icon=icon, query_params=query, width="stretch"
         )
-        st.markdown(f":small[{plain(get_problem(batch.problem).title)}]", width=200)
-        st.markdown(badges, width=230)
+        st.markdown(f":small[{plain(get_problem(batch.problem).title)}]", width=170)
+        st.markdown(badges, width=190)
         st.markdown(f":gray[:small[{plain(when(batch))}]]", width=120)
         if st.button("Rename", key=f"rename-{batch.id}", type="tertiary"):
             ask_name(batch)

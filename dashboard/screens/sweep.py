@@ -18,7 +18,7 @@ from waveplan.sweeps import sweep_table
 from waveplan.views import get_view
 from waveplan.views.parts import Study, StudyPoint
 from waveplan.views.sweep_charts import SweepCharts, key_label
-from waveplan.views.wording import STATUS_LABELS, amount
+from waveplan.views.wording import NOTHING, STATUS_LABELS, amount
 
 
 def show() -> None:
@@ -112,7 +112,8 @@ def _show_charts(batch: Batch, charts: SweepCharts, first: str) -> None:
         )
 
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        kinds = ["Lines", *(["Heat map"] if len(batch.varied) == 2 else []), "Pareto front"]
+        kinds = ["Lines" if charts.numeric else "Bars"]
+        kinds += [*(["Heat map"] if len(batch.varied) == 2 else []), "Pareto front"]
         kind = st.segmented_control("Show as", kinds, default=kinds[0], required=True)
         name = choose("Figure", first)
         if kind == "Heat map":
@@ -123,13 +124,13 @@ def _show_charts(batch: Batch, charts: SweepCharts, first: str) -> None:
             )
             figure = charts.heat_map(name, method)
         elif kind == "Pareto front":
-            across = choose("Against", next(each for each in names[1:] if each != name))
+            across = choose("Against", charts.rival_of(name))
             maximised = [_more_is_better(charts, each) for each in (across, name)]
             figure = charts.pareto(across, name, (maximised[0], maximised[1]))
         else:
             figure = charts.lines(name)
     _open_on_click(figure, f"sweep-{kind}")
-    st.caption("Click a point to open its plan.")
+    st.caption(f"Click a {'bar' if kind == 'Bars' else 'point'} to open its plan.")
 
 
 def _more_is_better(charts: SweepCharts, name: str) -> bool:
@@ -155,9 +156,11 @@ def _show_runs(batch: Batch, charts: SweepCharts) -> None:
         | {charts.measures[name].title: charts.shown(run, name) for name in names}
         for run, point in zip(batch.runs, batch.points, strict=True)
     ]
+    table = pd.DataFrame(rows)
+    table = table.loc[:, (table != NOTHING).any()]
     st.subheader("Runs", anchor=False)
     st.caption("Tick a row to open its plan.")
-    picked = show_table(pd.DataFrame(rows), "runs", on_select="rerun", selection_mode="single-row")
+    picked = show_table(table, "runs", on_select="rerun", selection_mode="single-row")
     for row in picked.selection.rows:
         st.switch_page(page("result"), query_params={"run": batch.runs[row].id})
     reasons = [

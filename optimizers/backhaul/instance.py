@@ -20,13 +20,6 @@ MOST_TYPES = 60
 # As good as unlimited, yet finite, and small enough for one more km to count.
 _LONGEST_REACH_KM = 1e12
 
-TECHNOLOGY_TITLES = {
-    "wavelength": "Plain wavelength",
-    "mpls": "MPLS",
-    "otn": "OTN",
-    "mpls_otn": "MPLS over OTN",
-    "ce_otn": "Carrier Ethernet over OTN",
-}
 # The cards on which a section takes a port at each of its ends.
 CARDS_OF = {
     "wavelength": (),

@@ -8,6 +8,14 @@ from catalogs.backhaul import Technology
 from catalogs.schema import declare
 from optimizers.core.problem import Settings
 
+TECHNOLOGY_TITLES = {
+    "wavelength": "Plain wavelength",
+    "mpls": "MPLS",
+    "otn": "OTN",
+    "mpls_otn": "MPLS over OTN",
+    "ce_otn": "Carrier Ethernet over OTN",
+}
+
 
 class BackhaulSettings(Settings):
     k: float | Literal["all"] = declare(
@@ -21,6 +29,7 @@ class BackhaulSettings(Settings):
         get_args(Technology),
         title="Allowed technologies",
         help="Plain wavelength, MPLS, OTN, MPLS over OTN, Carrier Ethernet over OTN.",
+        choice_titles=TECHNOLOGY_TITLES,
     )
     years: float = declare(
         3.0, title="Years of operation", unit="years", help="How much OpEx counts.", ge=0, le=100

@@ -56,7 +56,7 @@ def _too_many_rrus(instance: Instance) -> Iterator[str]:
         name, rrus = instance.network.nodes[node], instance.rrus[node]
         has_one_link = len(instance.network.neighbours[node]) == 1
         if rrus > wavelengths:
-            yield f"{name} has {rrus} RRUs, but a link has only {wavelengths} wavelengths."
+            yield f"{name} has {rrus} RRUs, but a link has wavelengths for only {wavelengths}."
         elif has_one_link and not instance.can_host[node] and 2 * rrus > wavelengths:
             yield (
                 f"{name} cannot host, so its one link must carry {2 * rrus} wavelengths to two "

@@ -34,6 +34,13 @@ class IncrementalSettings(Settings):
         title="Strategy",
         help="What may be disturbed. JMR: both layers, at a price. Inc: nothing. VTR: only IP "
         "routes. OLR: only lightpaths. ML: anything, for free; a benchmark, not a plan to follow.",
+        choice_titles={
+            "JMR": "JMR: change both layers",
+            "Inc": "Inc: only add",
+            "VTR": "VTR: move IP flows",
+            "OLR": "OLR: change lightpaths",
+            "ML": "ML: benchmark only",
+        },
     )
     w_o: float | None = declare(
         None,

@@ -23,6 +23,7 @@ class SpectrumSettings(Settings):
         title="Fibres of a link",
         help="pair: each direction has a spectrum of its own. shared: a lightpath takes its "
         "slots in both directions.",
+        choice_titles={"pair": "pair: one each way", "shared": "shared by both ways"},
     )
 
 

@@ -144,7 +144,7 @@ def test_nodes_without_a_count_take_the_default():
             "A has no possible hotel within 1 hop,",
         ),
         (network("AB", cannot_host="AB"), {}, "Fewer than two nodes can host"),
-        (network("AB", rrus=81), {}, "A has 81 RRUs, but a link has only 80"),
+        (network("AB", rrus=81), {}, "A has 81 RRUs, but a link has wavelengths for only 80"),
         (network("AB BC", rrus={"A": 50}, cannot_host="A"), {}, "its one link must carry 100"),
     ],
 )

@@ -6,13 +6,13 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 
-from catalogs.schema import fields_of
+from catalogs.schema import FieldSpec, fields_of
 from optimizers.core.problem import Objective
 from optimizers.core.result import Progress, relative_gap
 from optimizers.core.tables import Table
 from optimizers.registry import get_problem
 from waveplan.results import Result
-from waveplan.views.style import GREY, chart, method_colour, method_title
+from waveplan.views.style import GREY, chart, ink_on, method_colour, method_title
 from waveplan.views.wording import STATUS_LABELS, amount, best_bound, labelled, setting_title
 
 
@@ -20,11 +20,17 @@ def methods_table(results: Sequence[Result]) -> pd.DataFrame:
     """The methods side by side. Every gap is to the tightest bound that any of them proved."""
     bound = best_bound(results)
     problem, goal = get_problem(results[0].problem), results[0].goal
+    # A figure that only repeats the objective gets no column.
+    metrics = [
+        metric
+        for metric in problem.metrics
+        if metric.headline and any(r.metrics.get(metric.name) != r.objective for r in results)
+    ]
     rows = []
     for result in results:
         row = {"Method": method_title(result), "Status": STATUS_LABELS[result.status]}
         row[goal.title] = amount(result.objective, goal.unit)
-        for metric in (metric for metric in problem.metrics if metric.headline):
+        for metric in metrics:
             row.setdefault(metric.title, amount(result.metrics.get(metric.name), metric.unit))
         if bound is not None:
             row["Own bound"] = amount(result.bound, goal.unit)
@@ -64,7 +70,7 @@ def settings_table(result: Result) -> pd.DataFrame:
     rows = [
         (
             setting_title(spec),
-            "not set" if value is None else amount(value, spec.unit),
+            _in_words(value, spec),
             "assumed default" if spec.assumed and value == spec.default else "",
         )
         for name, spec in fields_of(get_problem(result.problem).settings).items()
@@ -73,6 +79,14 @@ def settings_table(result: Result) -> pd.DataFrame:
     rows += [("Time limit", amount(result.time_limit, "s"), ""), ("Seed", str(result.seed), "")]
     rows.append(("Waveplan version", result.version, ""))
     return pd.DataFrame(rows, columns=["Setting", "Value", "Remark"])
+
+
+def _in_words(value: Any, spec: FieldSpec) -> str:
+    if isinstance(value, list | tuple):
+        return ", ".join(_in_words(each, spec) for each in value)
+    if isinstance(value, str):
+        return dict(spec.choice_titles).get(value, value.replace("_", " "))
+    return "not set" if value is None else amount(value, spec.unit)
 
 
 def assumed_figures(result: Result) -> pd.DataFrame:
@@ -86,7 +100,7 @@ def assumed_figures(result: Result) -> pd.DataFrame:
                 spec = table.columns.get(column)
                 if spec is None:
                     continue
-                item = ", ".join(amount(row[key]) for key in table.key).replace("_", " ")
+                item = ", ".join(_in_words(row[key], table.columns[key]) for key in table.key)
                 unit = row.get("unit") if column == "value" else spec.unit
                 what = item if column == "value" else f"{item}: {spec.title}"
                 text = amount(row.get(column), unit if isinstance(unit, str) else "")
@@ -97,13 +111,16 @@ def assumed_figures(result: Result) -> pd.DataFrame:
 
 
 def titled(table: Table[Any] | None, frame: pd.DataFrame) -> pd.DataFrame:
-    """A table under its columns' titles."""
+    """A table under its columns' titles, with fractions as the percentages that those promise."""
     specs = table.columns if table else {}
     shown = {}
     for name, cells in frame.items():
         spec = specs.get(name)
         label = spec.label if spec and spec.label not in shown else name
-        shown[label] = cells.astype("str") if cells.dtype == object and _mixed(cells) else cells
+        if spec and spec.unit == "%":
+            shown[label] = (100 * pd.to_numeric(cells)).round(2)
+        else:
+            shown[label] = cells.astype("str") if cells.dtype == object and _mixed(cells) else cells
     return pd.DataFrame(shown)
 
 
@@ -115,13 +132,15 @@ def objective_chart(results: Sequence[Result]) -> go.Figure:
     """Each method's objective, against the tightest bound."""
     goal, bound = results[0].goal, best_bound(results)
     figure = chart(labelled(goal.title, goal.unit), "", max(300, 90 + 44 * len(results)))
+    colours = [method_colour(result.problem, result.method) for result in results]
     figure.add_bar(
         y=[method_title(result) for result in results],
         x=[result.objective for result in results],
         orientation="h",
-        marker_color=[method_colour(result.problem, result.method) for result in results],
+        marker_color=colours,
         text=[amount(result.objective, goal.unit) for result in results],
         insidetextanchor="start",
+        insidetextfont_color=[ink_on(colour) for colour in colours],
         hoverinfo="y+text",
         showlegend=False,
     )

@@ -21,6 +21,7 @@ from waveplan.views.style import (
     RED,
     bars,
     chart,
+    ink_on,
     method_colour,
     method_title,
 )
@@ -54,11 +55,14 @@ def throughput_by_method(scene: Scene) -> Drawing:
     values = [float(each.metrics["throughput_gbps"] or 0) for each in results]
     figure = chart("", "Throughput (Gb/s)")
     titles = [method_title(each) for each in results]
+    colours = [method_colour("rsa", each.method) for each in results]
     figure.add_bar(
         x=list(range(len(results))),
         y=values,
         width=0.55,
-        marker_color=[method_colour("rsa", each.method) for each in results],
+        marker_color=colours,
+        insidetextfont_color=[ink_on(colour) for colour in colours],
+        insidetextanchor="start",
         text=[f"{value:,.0f}" for value in values],
         hovertext=titles,
         hoverinfo="text+y",

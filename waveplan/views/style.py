@@ -42,6 +42,12 @@ def rgb(colour: str) -> tuple[int, ...]:
     return tuple(bytes.fromhex(colour.removeprefix("#")))
 
 
+def ink_on(colour: str) -> str:
+    """The colour of text that reads on this one."""
+    red, green, blue = rgb(colour)
+    return "#10202E" if 0.3 * red + 0.59 * green + 0.11 * blue > 135 else "#FFFFFF"
+
+
 def method_colour(problem: str, method: str) -> str:
     own = [each.name for each in get_problem(problem).methods if each.name not in _SHARED_METHODS]
     return _SHARED_METHODS.get(method) or _OWN_METHODS[own.index(method) % len(_OWN_METHODS)]

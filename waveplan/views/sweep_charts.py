@@ -17,6 +17,7 @@ from waveplan.whatif.edits import TRAFFIC_SCALE
 
 _HEIGHT = 440
 _DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
+_PATTERNS = ("", "/", ".", "x", "-", "+")
 _HEAT = [[0, "#E3F0F9"], [1, "#4FA3D8"]]
 
 
@@ -73,12 +74,31 @@ class SweepCharts:
                 self.measures[metric.name] = Measure(metric.title, metric.unit)
         self.measures |= {"gap": Measure("Gap", "%"), "seconds": Measure("Solve time", "s")}
 
+    @property
+    def numeric(self) -> bool:
+        """Whether the first key's values lie on a scale."""
+        steps = self._values(self._batch.varied[0])
+        return all(isinstance(step, int | float) and not isinstance(step, bool) for step in steps)
+
+    def rival_of(self, name: str) -> str:
+        """The figure to set against this one at first: another headline, where there is one."""
+        headlines = [metric.name for metric in self._problem.metrics if metric.headline]
+        others = (
+            other
+            for other in (*headlines, *self.measures)
+            if other in self.measures
+            and any(_value(run, other) != _value(run, name) for run, _ in self._points)
+        )
+        return next(others, "seconds")
+
     def lines(self, name: str) -> go.Figure:
-        """A figure against the first key: a line per method and value of the second."""
+        """A figure against the first key: a line per method and value of the second.
+
+        Where the first key's values are not numbers, the lines are bars.
+        """
         measure, (first, *second) = self._measure(name), self._batch.varied
         figure = chart(self._key(first), measure.label, _HEIGHT, showlegend=True)
-        steps = self._values(first)
-        numeric = all(isinstance(s, int | float) and not isinstance(s, bool) for s in steps)
+        steps, numeric = self._values(first), self.numeric
         series = defaultdict(list)
         for run, point in (
             sorted(self._points, key=lambda p: p[1][first]) if numeric else self._points
@@ -88,18 +108,21 @@ class SweepCharts:
         for (method, other), points in series.items():
             # A method keeps its colour wherever methods are compared.
             by_method = len(self._methods) > 1 or not second
-            colour = method_colour(self._problem.name, method)
-            line = {"color": colour, "dash": _DASHES[others.index(other) % len(_DASHES)]}
+            colour, style = method_colour(self._problem.name, method), others.index(other)
+            if not by_method:
+                colour, style = series_colour(style), 0
             title = self._problem.method(method).title
-            figure.add_scatter(
-                x=[point[first] if numeric else _text(point[first]) for _, point in points],
-                y=[self._plotted(run, name) for run, _ in points],
-                name=", ".join(filter(None, [title if by_method else "", other])),
-                mode="lines+markers" if numeric else "markers",
-                line=line if by_method else {"color": series_colour(others.index(other))},
-                marker_size=10 if numeric else 14,
-                **self._clickable(points, name),
-            )
+            trace = self._clickable(points, name) | {
+                "x": [point[first] if numeric else _text(point[first]) for _, point in points],
+                "y": [self._plotted(run, name) for run, _ in points],
+                "name": ", ".join(filter(None, [title if by_method else "", other])),
+            }
+            if numeric:
+                line = {"color": colour, "dash": _DASHES[style % len(_DASHES)]}
+                figure.add_scatter(mode="lines+markers", line=line, marker_size=10, **trace)
+            else:
+                pattern = _PATTERNS[style % len(_PATTERNS)]
+                figure.add_bar(marker_color=colour, marker_pattern_shape=pattern, **trace)
         if second:
             figure.update_layout(legend_title_text=self._key(second[0]))
         if not numeric:

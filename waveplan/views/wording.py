@@ -62,6 +62,10 @@ def amount(value: Any, unit: str = "") -> str:
         return f"{number(100 * value, max(3, nines + 2))} %"
     if unit == "s" and 0.01 < abs(value) < 100:
         return f"{number(value, 2)} s"
+    if unit == "dB":
+        value = round(value, 2) + 0.0
+    if value == 1 and unit.isalpha() and len(unit) > 3:
+        unit = unit.removesuffix("s")
     return f"{number(value)} {unit}".strip()
 
 

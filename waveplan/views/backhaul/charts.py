@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from optimizers.backhaul.instance import TECHNOLOGY_TITLES
+from optimizers.backhaul.settings import TECHNOLOGY_TITLES
 from waveplan.results import Result
 from waveplan.views.backhaul.names import EQUIPMENT_COLOURS, EQUIPMENT_TITLES, TECHNOLOGY_COLOURS
 from waveplan.views.parts import Drawing, Scene
@@ -95,14 +95,16 @@ def node_equipment(scene: Scene) -> go.Figure:
     counts = held.pivot_table(index="node", columns="equipment", values="count", fill_value=0)
     counts = counts.loc[counts.sum(axis=1).nlargest(_MOST_BARS).index]
     used = [name for name in EQUIPMENT_TITLES if name in counts and counts[name].any()]
-    return bars(
+    figure = bars(
         counts.index,
         {EQUIPMENT_TITLES[name]: counts[name] for name in used},
         "Node",
         "Units in service",
         stacked=True,
         colours=[EQUIPMENT_COLOURS[name] for name in used],
-    ).update_layout(showlegend=True)
+    )
+    whole_units = max(1, int(counts.sum(axis=1).max()) // 5) if used else 1
+    return figure.update_layout(showlegend=True, yaxis_dtick=whole_units)
 
 
 def overflow_chart(scene: Scene) -> Drawing:

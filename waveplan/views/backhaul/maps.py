@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import pandas as pd
 
-from optimizers.backhaul.instance import TECHNOLOGY_TITLES
+from optimizers.backhaul.settings import TECHNOLOGY_TITLES
 from optimizers.core.routes import split_steps
 from waveplan.results import Result
 from waveplan.views.backhaul.names import EQUIPMENT_TITLES, TECHNOLOGY_COLOURS

@@ -1,6 +1,6 @@
 """What technologies and equipment are called on the page, and their colours."""
 
-from optimizers.backhaul.instance import TECHNOLOGY_TITLES
+from optimizers.backhaul.settings import TECHNOLOGY_TITLES
 from waveplan.views.style import BLUE, GREEN, INDIGO, ORANGE, PINK, RED, SKY
 
 TECHNOLOGY_COLOURS = dict(zip(TECHNOLOGY_TITLES, (SKY, PINK, ORANGE, RED, GREEN), strict=True))

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 import plotly.graph_objects as go
 
-from optimizers.backhaul.instance import TECHNOLOGY_TITLES
+from optimizers.backhaul.settings import TECHNOLOGY_TITLES
 from waveplan.results import Result
 from waveplan.views.backhaul.names import TECHNOLOGY_COLOURS
 from waveplan.views.parts import Study, StudyPoint

@@ -120,7 +120,7 @@ def distance_study(points: Sequence[StudyPoint]) -> list[go.Figure]:
 
 def methods_study(points: Sequence[StudyPoint]) -> list[go.Figure]:
     """The publication's figures 2 and 3."""
-    gaps, times = (chart("Most hops to a hotel", y) for y in ("Proved gap (%)", "Time (s)"))
+    gaps, times = (chart("Most hops to a hotel", y) for y in ("Gap left (%)", "Time (s)"))
     for method in sorted({point.result.method for point in points}):
         own = [point for point in points if point.result.method == method]
         results = [point.result for point in own]
@@ -130,7 +130,8 @@ def methods_study(points: Sequence[StudyPoint]) -> list[go.Figure]:
             "marker_color": method_colour("cran", method),
         }
         percents = [100 * (result.gap or 0) for result in results]
-        gaps.add_bar(y=percents, texttemplate="%{y:.2g}", textposition="outside", **style)
+        labels = [f"{percent:.2g}" if percent else "optimal" for percent in percents]
+        gaps.add_bar(y=percents, text=labels, textposition="outside", textangle=-90, **style)
         times.add_bar(y=[result.seconds for result in results], **style)
     return [
         each.update_xaxes(dtick=1).update_yaxes(rangemode="nonnegative") for each in (gaps, times)

@@ -90,7 +90,8 @@ def capacity(scene: Scene) -> Drawing:
         ("traffic_gbps", "Traffic", ORANGE),
     ):
         add_steps(figure, periods.assign(tbps=periods[column] / 1000), "tbps", name, color=colour)
-    return figure
+    # Well-filled lightpaths put the load right on top of the capacity.
+    return figure.update_traces(line_width=8, opacity=0.45, selector=0)
 
 
 def mark_one_fibre(figure: go.Figure, slots: int) -> go.Figure:

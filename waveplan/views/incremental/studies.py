@@ -64,7 +64,7 @@ def _trade_off(
 ) -> go.Figure:
     """A curve for each value of one weight, along which the other moves."""
     figure = chart(f"{title} over the horizon (count)", "CAPEX (c.u.)", showlegend=True)
-    presets = {weights: name for name, weights in STRATEGIES.items()} | {(1, 1): "ML (benchmark)"}
+    presets = {weights: name for name, weights in STRATEGIES.items()}
     for position, value in enumerate(sorted({float(point.values[fixed]) for point in points})):
         curve = [point for point in points if float(point.values[fixed]) == value]
         curve.sort(key=lambda point: float(point.values[moving]))
@@ -104,23 +104,27 @@ STUDIES = (
         {"strategy": tuple(STRATEGY_COLOURS)},
         settings={"w_o": None, "w_f": None},
         time_limit=10.0,
+        figure="capex",
         draw=_strategies,
     ),
     Study(
         "weights",
         "CAPEX against disruption",
-        "Each weight runs from 0, which freezes its layer, to 1, which makes its changes free.",
+        "Each weight runs from 0, which freezes its layer, to 1, which makes its changes free. "
+        "ML is a benchmark, not a plan to follow.",
         {"w_o": WEIGHTS, "w_f": WEIGHTS},
         time_limit=6.0,
+        figure="capex",
         draw=_weights,
     ),
     Study(
         "period_length",
         "Period length",
         "Short periods buy later, at lower prices and with newer transponders; long ones see "
-        "further ahead. For traffic given by growth, not period by period.",
+        "further ahead, and sixty short ones take over a minute to plan. For traffic given by "
+        "growth, not period by period.",
         {"period_months": (2, 6, 12, 24, 60)},
-        time_limit=20.0,
+        time_limit=90.0,
         draw=_period_lengths,
     ),
 )

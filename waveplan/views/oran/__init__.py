@@ -82,6 +82,7 @@ VIEW = View(
             {"delay_weight": (0, 0.1, 0.3, 1, 3, 30), "protection": ("dedicated", "shared")},
             settings={"objective": "availability", "stop_gap": 0.01},
             time_limit=10.0,
+            figure="mean_downtime_s",
             draw=studies.tradeoff,
         ),
         Study(
@@ -91,6 +92,7 @@ VIEW = View(
             {"protection": ("dedicated", "shared"), "objective": ("delay", "availability")},
             settings={"stop_gap": 0.01},
             time_limit=15.0,
+            figure="reserved_cpu",
             draw=studies.protection,
         ),
         Study(

@@ -51,5 +51,7 @@ def _by_scheme(points: Sequence[StudyPoint], metric: str, title: str) -> go.Figu
             name=scheme.capitalize(),
             marker_color=colour,
             texttemplate="%{y:,.4~r}",
+            textposition="outside",
+            cliponaxis=False,
         )
     return figure

@@ -1,7 +1,7 @@
 """What the money buys, what it saves against Omnibus, and how that changes over the years."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import plotly.graph_objects as go
 
@@ -160,9 +160,13 @@ def _over_the_years(lines: Sequence[CostLine], horizon: float) -> go.Figure:
     changes = changes_of_best(distinct, horizon)
     for number, (year, line) in enumerate(changes[1:]):
         figure.add_vline(year, line={"color": RED, "dash": "dot", "width": 1})
-        text = f"From year {year:.2g}: {line.label}"
         figure.add_annotation(
-            x=year, y=line.after(year), text=text, ax=12, ay=-50 - 28 * number, xanchor="left"
+            text=f"Cheapest from year {year:.2g}: {line.label}",
+            x=year,
+            xanchor="left" if year < horizon / 2 else "right",
+            y=0.98 - 0.1 * number,
+            yref="paper",
+            showarrow=False,
         )
     if len(changes) == 1 and len(distinct) > 1:
         text = f"Cheapest throughout: {changes[0][1].label}"
@@ -184,9 +188,12 @@ def lifetime(scene: Scene) -> Drawing:
 def lifetime_study(points: Sequence[StudyPoint]) -> list[go.Figure]:
     results = sorted((point.result for point in points), key=lambda each: each.settings["years"])
     years = [f"{result.settings['years']:g}" for result in results]
+    alike: dict[CostLine, list[str]] = {}
+    for year, result in zip(years, results, strict=True):
+        alike.setdefault(_line_of(result, "", ""), []).append(year)
     lines = [
-        _line_of(result, f"{year}-year design", series_colour(number + (number > 2)))
-        for number, (year, result) in enumerate(zip(years, results, strict=True))
+        replace(line, label=f"{'/'.join(served)}-year design", colour=series_colour(n + (n > 3)))
+        for n, (line, served) in enumerate(alike.items())
     ]
     return [
         _over_the_years(lines + _omnibus_line(results[0]), HORIZON_YEARS),

@@ -108,7 +108,8 @@ def arcs(scene: Scene) -> Drawing:
         figure.add_scatter(
             x=(west + east) / 2 - (east - west) / 2 * np.cos(turn),
             y=height * np.sin(turn),
-            mode="lines+text",
+            mode="lines+markers+text",
+            marker={"size": 10, "opacity": 0},  # keeps the label clear of the line
             text=[label if point == len(turn) // 2 else "" for point in range(len(turn))],
             textposition="top center" if height > 0 else "bottom center",
             line={

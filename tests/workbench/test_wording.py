@@ -1,0 +1,24 @@
+"""Figures read on the page as their titles promise."""
+
+import pytest
+
+from optimizers.registry import get_problem
+from tests.examples import ring_requests, solved
+from waveplan.views.overview import titled
+from waveplan.views.wording import amount
+
+
+def test_a_column_titled_as_a_percentage_shows_one():
+    loads = solved(ring_requests(wavelengths=20)[0]).tables["link_loads"]
+    (table,) = [each for each in get_problem("cran").report_tables if each.name == "link_loads"]
+    shown = titled(table, loads)
+    assert shown["Utilisation (%)"].tolist() == (5 * shown["Wavelengths in use"]).tolist()
+    assert shown["Utilisation (%)"].max() > 1
+
+
+@pytest.mark.parametrize(
+    ("value", "unit", "text"),
+    [(1, "hops", "1 hop"), (1, "Gb/s", "1 Gb/s"), (0.2656, "dB", "0.27 dB"), (30, "dB", "30 dB")],
+)
+def test_amounts(value, unit, text):
+    assert amount(value, unit) == text
