@@ -1,9 +1,9 @@
 """Drives Chromium as a planner would."""
 
 import os
+import re
 import shutil
 from contextlib import contextmanager
-from urllib.parse import urlsplit
 
 from playwright.sync_api import expect, sync_playwright
 
@@ -15,6 +15,7 @@ FLAGS = [
     "--disable-gpu",
     "--disable-quic",
 ]
+OUTSIDE = re.compile(r"^(https?|wss?)://(?!127\.0\.0\.1(:\d+)?/)")
 # Without a GPU a map takes seconds of both cores to paint. Layers are still built and laid out.
 SKIP_PAINTING = """for (const name of Object.keys(WebGL2RenderingContext.prototype))
     if (/^draw(Arrays|Elements)/.test(name)) WebGL2RenderingContext.prototype[name] = () => {};"""
@@ -40,14 +41,11 @@ def open_window(browser, outside, width=1440, height=1000, paint_maps=True, **op
         context.add_init_script(SKIP_PAINTING)
     context.set_default_timeout(PATIENCE * 1000)
 
-    def is_outside(url):
-        return url.startswith(("http", "ws")) and urlsplit(url).hostname != "127.0.0.1"
-
     def block(route):
         outside.append(route.request.url)
         route.abort()
 
-    context.route(is_outside, block)
+    context.route(OUTSIDE, block)
     return context.new_page()
 
 

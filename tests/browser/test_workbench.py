@@ -80,6 +80,8 @@ def test_ten_planners_solve_at_once_and_each_gets_their_own_result(server, new_w
         (request,) = ring_requests(beta=1000 + planner, alpha=0, gamma=0)
         earlier = keep(server.store, "Start", [request]).runs[0]
         pages.append(new_window(width=900, height=400))
+        # Loading the chart, map and grid libraries ten times over would take most of the time.
+        pages[-1].route(re.compile("/(PlotlyChart|DeckGlJsonChart|DataFrame)"), lambda _: None)
         pages[-1].goto(f"{server.url}/cran?from={earlier.id}")
     buttons = [page.get_by_role("button", name="Solve", exact=True) for page in pages]
     for button in buttons:
