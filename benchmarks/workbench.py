@@ -85,21 +85,36 @@ def _pages() -> str:
         for title, problem, inputs in _large_inputs():
             pages.append((title, f"/result?id={_kept(store, problem, inputs).id}", verdict))
         with Server(home) as server, chromium() as browser:
-            page = open_window(browser, [])
+            page = browser.new_page(viewport={"width": 1440, "height": 1000})
             idle = [_time_page(page, server.url + path, text) for _, path, text in pages]
             _occupy_every_core(store)
             busy = [_time_page(page, server.url + path, text) for _, path, text in pages]
+            page.close()
+            page = open_window(browser, [])  # its watch on requests turns the cache off
+            uncached = [_time_page(page, server.url + path, text) for _, path, text in pages]
     rows = [
-        [title, number(alone, 1), number(loaded, 1), met(max(alone, loaded) <= PAGE_TARGET_SECONDS)]
-        for (title, _, _), alone, loaded in zip(pages, idle, busy, strict=True)
+        [
+            title,
+            *(number(each, 1) for each in seconds),
+            met(max(seconds[:2]) <= PAGE_TARGET_SECONDS),
+        ]
+        for (title, _, _), *seconds in zip(pages, idle, busy, uncached, strict=True)
     ]
     return (
         "Seconds from opening a link in headless Chromium until the page's Solve form, verdict or "
         f"list shows: the median of {_LOADS} loads after a first one. The browser shares the "
-        "server's cores and has no GPU, so maps finish drawing later. In the second column a "
-        "solver runs on every core.\n\n"
+        "server's cores and has no GPU, so maps finish drawing later. While solving, a "
+        "solver runs on every core. The target is judged with the browser's cache on; the column "
+        "without it is nearer to a first visit.\n\n"
         + table(
-            ["Page", "Idle (s)", "While solving (s)", f"Target: {PAGE_TARGET_SECONDS:g} s"], rows
+            [
+                "Page",
+                "Idle (s)",
+                "While solving (s)",
+                "Solving, no cache (s)",
+                f"Target: {PAGE_TARGET_SECONDS:g} s",
+            ],
+            rows,
         )
     )
 

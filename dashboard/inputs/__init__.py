@@ -1,5 +1,7 @@
 """The input step of a problem page: choose a source, see what was read, and edit it."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import streamlit as st
@@ -20,8 +22,12 @@ TABLES, CATALOGUES = "Edit tables", "Edit catalogues"
 MAPPING, DOWNLOADS = "Sheets and columns", "Templates and export"
 
 
-def choose_inputs(problem: Problem[Any, Any], start: Inputs | None = None) -> Inputs | None:
-    """The chosen inputs with the planner's edits; None while they are missing or faulty."""
+@contextmanager
+def choose_inputs(problem: Problem[Any, Any], start: Inputs | None) -> Iterator[Inputs | None]:
+    """The chosen inputs with the planner's edits; None while they are missing or faulty.
+
+    Their map is drawn when the block ends, so that the rest of the page does not wait for it.
+    """
     state = state_of(problem)
     left, right = st.columns(2, gap="large")
     with left:
@@ -29,7 +35,8 @@ def choose_inputs(problem: Problem[Any, Any], start: Inputs | None = None) -> In
     if choice is None:
         with right:
             show_downloads(problem, None)
-        return None
+        yield None
+        return
 
     reading = state.read(choice)
     checked = state.checked(reading.inputs) if reading.inputs else None
@@ -45,7 +52,7 @@ def choose_inputs(problem: Problem[Any, Any], start: Inputs | None = None) -> In
         tool = _choose_tool(state, choice.is_upload)
     with right:
         if checked:
-            show_map(NetworkMap(checked.inputs), "preview", MAP_HEIGHT)
+            preview = st.container(key="preview")
         else:
             show_page_faults(faults)
 
@@ -56,7 +63,10 @@ def choose_inputs(problem: Problem[Any, Any], start: Inputs | None = None) -> In
     if tool is not None:
         with st.container(border=True):
             _show_tool(tool, state, inputs)
-    return inputs
+    yield inputs
+    if checked:
+        with preview:
+            show_map(NetworkMap(checked.inputs), "preview", MAP_HEIGHT)
 
 
 def _choose_tool(state: InputState, is_upload: bool) -> str | None:

@@ -1,6 +1,7 @@
 """A problem's page: inputs, settings, methods, Solve."""
 
 from dataclasses import replace
+from typing import Any
 
 import streamlit as st
 
@@ -9,9 +10,12 @@ from dashboard.inputs import choose_inputs
 from dashboard.launching import Question, show_studies, show_sweep_form, time_limit_input
 from dashboard.service import service
 from dashboard.text import plain, show_title
+from optimizers.core.problem import Problem
 from optimizers.registry import get_problem
 from sample_data.sample import samples_of
 from waveplan.api import DEFAULT_TIME_LIMIT
+from waveplan.inputs import Inputs
+from waveplan.runs.records import Run
 from waveplan.settings import MOST_SEED
 
 
@@ -22,8 +26,14 @@ def show(name: str) -> None:
     show_title(problem.title, problem.question)
 
     st.header("1. Network and traffic", anchor=False)
-    inputs = choose_inputs(problem, store.inputs(earlier.inputs) if earlier else None)
+    with choose_inputs(problem, store.inputs(earlier.inputs) if earlier else None) as inputs:
+        _show_settings_and_solve(problem, inputs, earlier)
 
+
+def _show_settings_and_solve(
+    problem: Problem[Any, Any], inputs: Inputs | None, earlier: Run | None
+) -> None:
+    name, store = problem.name, service().store
     st.header("2. Settings", anchor=False)
     start = earlier.settings if earlier else inputs.settings if inputs else {}
     settings = settings_form(problem, start)

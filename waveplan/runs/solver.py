@@ -89,7 +89,7 @@ class Solver:
 def main() -> None:
     home, run_id, *parent = sys.argv[1:]
     if hasattr(os, "nice"):
-        os.nice(5)  # pages stay quick while every core is solving
+        os.nice(10)  # pages stay quick while every core is solving
     Solver(Store(Path(home)), run_id, parent[0] if parent else None).solve()
     os._exit(0)  # an abandoned search thread must not keep the process alive
 
