@@ -40,6 +40,7 @@ def _targets(heuristic: Measured, short: Measured) -> str:
         "core, `exact`": exact,
         "transit, `heuristic`": transit,
         "core in 60 two-month periods, `heuristic`": short,
+        "ten times the demands and traffic, `bypass`": _solve(large, "large", "bypass"),
         "ten times the demands and traffic, `heuristic`": _solve(large, "large"),
     }
     results = table(
@@ -71,8 +72,9 @@ def _targets(heuristic: Measured, short: Measured) -> str:
     ]
     return (
         "One run each, with time limits below the targets', which is stricter. A period's gap is "
-        "taken on what that period adds, not on the value of the whole network. The last row has "
-        f"{LARGE_ROUTERS} routers on SNDlib's germany50.\n\n"
+        "taken on what that period adds, not on the value of the whole network. The last rows have "
+        f"{LARGE_ROUTERS} routers on SNDlib's germany50; most of their periods have no time for a "
+        "bound, and count with a gap of 100 %.\n\n"
         f"{results}\n\n{table(('Target', 'Measured', 'Verdict'), targets)}"
     )
 
@@ -112,7 +114,8 @@ def _strategies(jmr: Measured) -> str:
         "The strategies by `heuristic` on the core sample. The paper's networks, traffic and most "
         "of its prices are not published, so only the proportions compare. Our Inc is a stronger "
         "baseline than one that sizes each lightpath to its traffic: it takes the fastest tuple "
-        "that costs no more, which leaves less for retuning to win.\n\n"
+        "that costs no more, which leaves less for retuning to win. JMR prices a change "
+        "at 2 c.u., so how many it makes depends on the assumed prices.\n\n"
         f"{results}\n\n{table(('Claim', 'Paper', 'Here', 'Verdict'), claims)}"
     )
 
@@ -135,5 +138,6 @@ def _period_lengths(yearly: Measured, short: Measured) -> str:
     return (
         "JMR by `heuristic` on the core sample, with CAPEX taken at the end of the horizon. The "
         "paper's figures are taken at the start of a long period, where the difference is "
-        f"greatest.\n\n{table(header, rows)}"
+        "greatest. Here a two-month period buys too few lightpaths to join every router, so growth "
+        f"takes long detours, which it then costs changes to move.\n\n{table(header, rows)}"
     )

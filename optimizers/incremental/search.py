@@ -126,7 +126,8 @@ class Search:
         draft, snapshot = self._encoding.blank(design, held, room)
         slack = round(NEGLIGIBLE_GBPS * PER_GBPS)
         draft.whole.dice = self._random.integers(2**63)
-        search_kernels.load(draft, snapshot, slack, grooming)
+        largest_first = np.argsort(-draft.pairs.unrouted, kind="stable")
+        search_kernels.load(draft, snapshot, largest_first, slack, grooming)
         return draft, snapshot
 
     def _anneal(

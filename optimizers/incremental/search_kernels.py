@@ -56,11 +56,26 @@ def remember(draft: Draft, snapshot: Snapshot) -> None:
             snapshot.via[flow, hop] = draft.via[flow, hop]
 
 
+@inner_kernel
+def groom_whole(draft: Draft, pair: int, slack: int) -> bool:
+    """Groom all that is left of a demand over two hops, or none. The journal must be empty."""
+    whole = draft.whole
+    untidiness, flows = whole.untidiness, whole.flows
+    most_transit = whole.transit + draft.pairs[pair].unrouted
+    groom(draft, pair)
+    if draft.pairs[pair].unrouted <= slack and whole.transit <= most_transit:
+        return True
+    undo(draft)
+    whole.untidiness, whole.flows = untidiness, flows
+    return False
+
+
 @kernel
-def load(draft: Draft, snapshot: Snapshot, slack: int, grooming: bool) -> None:
+def load(draft: Draft, snapshot: Snapshot, order: np.ndarray, slack: int, grooming: bool) -> None:
     """Fill a blank draft, and buy direct lightpaths for whatever traffic does not fit then.
 
-    A demand that is short by no more than `slack` counts as routed. The snapshot takes the result.
+    Pairs buy in `order`. A demand that is short by no more than `slack` counts as routed.
+    The snapshot takes the result.
     """
     whole = draft.whole
     for option in range(len(draft.options)):
@@ -76,15 +91,16 @@ def load(draft: Draft, snapshot: Snapshot, slack: int, grooming: bool) -> None:
     for pair in range(len(draft.pairs)):
         whole.steps = 0
         route_directly(draft, pair)
-    for pair in range(len(draft.pairs)):
+    for pair in order:
         demand = draft.pairs[pair]
         while demand.unrouted > slack:
             whole.steps = 0
-            if grooming and demand.unrouted < whole.fastest / 2:
-                groom(draft, pair)
-            if demand.unrouted > slack:
-                light(draft, best_buy(draft, pair, float(demand.unrouted), 0.0, -1), 1)
-                route_directly(draft, pair)
+            if grooming and demand.unrouted < whole.fastest / 2 and groom_whole(draft, pair, slack):
+                break
+            # With grooming, the demands that come later fill what this one leaves spare.
+            wanted = whole.fastest if grooming else float(demand.unrouted)
+            light(draft, best_buy(draft, pair, wanted, 0.0, -1), 1)
+            route_directly(draft, pair)
         whole.unrouted -= demand.unrouted
         demand.unrouted = 0
     forget_empty_detours(draft)
