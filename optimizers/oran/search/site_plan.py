@@ -32,13 +32,18 @@ class Layout(NamedTuple):
 
 def plan_by_site(instance: Instance, control: Control) -> np.ndarray | None:
     """A plan of low delay that may overload single servers; None if the model gives none."""
-    layouts = _with_du_next_door(instance, _layouts(instance))
     edge_need = instance.need[:, [CU, DU]]
-    split = any(layout.cu != layout.du for layout in layouts)
-    sizes = edge_need.reshape(len(edge_need), -1) if split else edge_need.sum(axis=1)
     reaches = instance.fronthaul_reaches[:, instance.pool_start[:-1]]
-    alike = np.column_stack([sizes, instance.limit, reaches])
-    _, examples, kind = np.unique(alike, axis=0, return_index=True, return_inverse=True)
+
+    def kinds(needs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        alike = np.column_stack([needs.reshape(len(needs), -1), instance.limit, reaches])
+        return np.unique(alike, axis=0, return_index=True, return_inverse=True)[1:]
+
+    whole = _layouts(instance)
+    layouts, (examples, kind) = whole + _with_du_next_door(instance, whole), kinds(edge_need)
+    # Chains that stay whole differ only by their total need, which makes fewer kinds.
+    if layouts == whole or len(examples) * len(layouts) > _MOST_VARIABLES:
+        layouts, (examples, kind) = whole, kinds(edge_need.sum(axis=1))
     if len(examples) * len(layouts) > _MOST_VARIABLES or control.should_stop:
         return None
     model = new_model("sites", control)
@@ -112,7 +117,7 @@ def _with_du_next_door(instance: Instance, layouts: list[Layout]) -> list[Layout
         apart, neighbour = min((delay[edge, other], other) for other in edges - {edge})
         total, worst = layout.delay + 2 * apart, (layout.worst[0], apart)
         split.append(layout._replace(du=neighbour, delay=total, worst=worst))
-    return layouts + split
+    return split
 
 
 def _usable(instance: Instance) -> np.ndarray:
