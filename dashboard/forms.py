@@ -10,7 +10,7 @@ from catalogs.schema import FieldSpec, fields_of
 from dashboard.text import plain
 from optimizers.core.network import FIBRE_US_PER_KM
 from optimizers.core.problem import Problem
-from waveplan.views.wording import labelled, setting_title
+from waveplan.views.wording import in_words, labelled, setting_title
 
 _PER_ROW = 4
 
@@ -64,15 +64,15 @@ def _widget(spec: FieldSpec, initial: Any, key: str) -> Any:
     label += " :gray-badge[assumed]" if spec.assumed else ""
     assumed = " The default is assumed: no source gives it." if spec.assumed else ""
     common: dict[str, Any] = {"key": key, "help": f"{plain(spec.help + assumed)} `{spec.name}`"}
-    in_words = partial(_in_words, dict(spec.choice_titles))
+    titled = partial(in_words, spec)
     if spec.many and spec.choices:
-        return st.multiselect(label, spec.choices, initial, format_func=in_words, **common)
+        return st.multiselect(label, spec.choices, initial, format_func=titled, **common)
     if spec.kind is bool and not spec.nullable:
         options = [False, True]
-        return st.selectbox(label, options, int(initial), format_func=in_words, **common)
+        return st.selectbox(label, options, int(initial), format_func=titled, **common)
     if spec.kind in (None, bool):
         choices = [*([None] if spec.nullable else []), *(spec.choices or (False, True))]
-        return st.selectbox(label, choices, choices.index(initial), format_func=in_words, **common)
+        return st.selectbox(label, choices, choices.index(initial), format_func=titled, **common)
     if spec.kind in (int, float) and not spec.choices and not spec.many:
         return _number(spec, label, initial, common)
     text = ",".join(map(str, initial or ())) if spec.many else "" if initial is None else initial
@@ -100,9 +100,3 @@ def _number(spec: FieldSpec, label: str, initial: Any, common: dict[str, Any]) -
     if spec.name == "max_km" and value:
         st.caption(f"{value * FIBRE_US_PER_KM:,.0f} µs of fibre latency, one way")
     return value
-
-
-def _in_words(titles: Mapping[str, str], choice: Any) -> str:
-    if choice is None or isinstance(choice, bool):
-        return {None: "not set", True: "yes", False: "no"}[choice]
-    return titles.get(choice, str(choice).replace("_", " "))

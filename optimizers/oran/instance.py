@@ -114,6 +114,12 @@ class Instance:
         return (row.ric, row.cu, row.du)[function] or f"{row.chain} {FUNCTIONS[function].upper()}"
 
 
+def kinds_of(*columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """An example of each distinct row, and each row's kind."""
+    rows = np.column_stack(columns)
+    return np.unique(rows, axis=0, return_index=True, return_inverse=True)[1:]
+
+
 def prepare(case: Case, settings: OranSettings) -> Instance:
     faults = [*_server_faults(case), *_chain_faults(case), *_delay_faults(case)]
     if faults:

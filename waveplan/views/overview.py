@@ -6,14 +6,21 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 
-from catalogs.schema import FieldSpec, fields_of
+from catalogs.schema import fields_of
 from optimizers.core.problem import Objective
 from optimizers.core.result import Progress, relative_gap
 from optimizers.core.tables import Table
 from optimizers.registry import get_problem
 from waveplan.results import Result
 from waveplan.views.style import GREY, chart, ink_on, method_colour, method_title
-from waveplan.views.wording import STATUS_LABELS, amount, best_bound, labelled, setting_title
+from waveplan.views.wording import (
+    STATUS_LABELS,
+    amount,
+    best_bound,
+    in_words,
+    labelled,
+    setting_title,
+)
 
 
 def methods_table(results: Sequence[Result]) -> pd.DataFrame:
@@ -70,7 +77,7 @@ def settings_table(result: Result) -> pd.DataFrame:
     rows = [
         (
             setting_title(spec),
-            _in_words(value, spec),
+            in_words(spec, value),
             "assumed default" if spec.assumed and value == spec.default else "",
         )
         for name, spec in fields_of(get_problem(result.problem).settings).items()
@@ -79,14 +86,6 @@ def settings_table(result: Result) -> pd.DataFrame:
     rows += [("Time limit", amount(result.time_limit, "s"), ""), ("Seed", str(result.seed), "")]
     rows.append(("Waveplan version", result.version, ""))
     return pd.DataFrame(rows, columns=["Setting", "Value", "Remark"])
-
-
-def _in_words(value: Any, spec: FieldSpec) -> str:
-    if isinstance(value, list | tuple):
-        return ", ".join(_in_words(each, spec) for each in value)
-    if isinstance(value, str):
-        return dict(spec.choice_titles).get(value, value.replace("_", " "))
-    return "not set" if value is None else amount(value, spec.unit)
 
 
 def assumed_figures(result: Result) -> pd.DataFrame:
@@ -100,7 +99,7 @@ def assumed_figures(result: Result) -> pd.DataFrame:
                 spec = table.columns.get(column)
                 if spec is None:
                     continue
-                item = ", ".join(_in_words(row[key], table.columns[key]) for key in table.key)
+                item = ", ".join(in_words(table.columns[key], row[key]) for key in table.key)
                 unit = row.get("unit") if column == "value" else spec.unit
                 what = item if column == "value" else f"{item}: {spec.title}"
                 text = amount(row.get(column), unit if isinstance(unit, str) else "")

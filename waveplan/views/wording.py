@@ -69,6 +69,15 @@ def amount(value: Any, unit: str = "") -> str:
     return f"{number(value)} {unit}".strip()
 
 
+def in_words(spec: FieldSpec, value: Any) -> str:
+    """A setting's or a column's value, with its unit, and a choice by its title."""
+    if isinstance(value, list | tuple):
+        return ", ".join(in_words(spec, each) for each in value)
+    if isinstance(value, str):
+        return dict(spec.choice_titles).get(value, value.replace("_", " "))
+    return "not set" if value is None else amount(value, spec.unit)
+
+
 def labelled(title: str, unit: str) -> str:
     return f"{title} ({unit})" if unit and unit.lower() not in title.lower().split() else title
 

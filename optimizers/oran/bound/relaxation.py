@@ -13,7 +13,7 @@ from scipy.cluster.hierarchy import fcluster, linkage
 
 from optimizers.oran.bound import soft_kernels
 from optimizers.oran.bound.prices import TierPrices
-from optimizers.oran.instance import CU, RIC, TOLERANCE, Instance
+from optimizers.oran.instance import CU, RIC, TOLERANCE, Instance, kinds_of
 from optimizers.oran.plan import Goal, Prices
 
 _MOST_GROUPS, _MOST_LIMITS, _MOST_SIZES = 64, 6, 25
@@ -29,12 +29,6 @@ def _coarsened(values: np.ndarray, most: int) -> np.ndarray:
         return values
     levels = np.quantile(values, np.arange(most) / most, method="lower")
     return levels[np.searchsorted(levels, values, side="right") - 1]
-
-
-def _kinds(*columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """An example of each distinct row, and each row's kind."""
-    rows = np.column_stack(columns)
-    return np.unique(rows, axis=0, return_index=True, return_inverse=True)[1:]
 
 
 class Tier:
@@ -86,15 +80,15 @@ class Relaxation:
     def __init__(self, instance: Instance, goal: Goal) -> None:
         self.instance = instance
         sizes = instance.need[:, 1:].reshape(-1, 2)
-        if len(_kinds(sizes)[0]) > _MOST_SIZES:
+        if len(kinds_of(sizes)[0]) > _MOST_SIZES:
             sizes = np.column_stack([_coarsened(need, int(_MOST_SIZES**0.5)) for need in sizes.T])
-        examples, size_kind = _kinds(sizes)
+        examples, size_kind = kinds_of(sizes)
         self.sizes = sizes[examples]
         cu_size, du_size = size_kind.reshape(-1, 2).T
         ric_limit, du_limit = (-_coarsened(-limit, _MOST_LIMITS) for limit in instance.limit.T)
         reach = instance.fronthaul_reaches[:, instance.pool_start[:-1]]
-        du_examples, du_kind = _kinds(du_size, du_limit, reach)
-        examples, self.chain_kind = _kinds(cu_size, ric_limit, du_kind)
+        du_examples, du_kind = kinds_of(du_size, du_limit, reach)
+        examples, self.chain_kind = kinds_of(cu_size, ric_limit, du_kind)
         self.du_size, self.du_limit = du_size[du_examples], du_limit[du_examples]
         self.cu_size, self.ric_limit = cu_size[examples], ric_limit[examples]
         self.du_kind = du_kind[examples]

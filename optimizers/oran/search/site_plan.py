@@ -11,7 +11,7 @@ from pyscipopt import Model, quicksum
 
 from optimizers.core.control import Control
 from optimizers.core.scip import new_model, optimize
-from optimizers.oran.instance import CU, DU, RIC, Instance
+from optimizers.oran.instance import CU, DU, RIC, Instance, kinds_of
 
 _REGIONS_PER_EDGE_POOL, _PARTNERS = 3, 3
 _MOST_VARIABLES = 40_000
@@ -34,16 +34,13 @@ def plan_by_site(instance: Instance, control: Control) -> np.ndarray | None:
     """A plan of low delay that may overload single servers; None if the model gives none."""
     edge_need = instance.need[:, [CU, DU]]
     reaches = instance.fronthaul_reaches[:, instance.pool_start[:-1]]
-
-    def kinds(needs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        alike = np.column_stack([needs.reshape(len(needs), -1), instance.limit, reaches])
-        return np.unique(alike, axis=0, return_index=True, return_inverse=True)[1:]
-
     whole = _layouts(instance)
-    layouts, (examples, kind) = whole + _with_du_next_door(instance, whole), kinds(edge_need)
+    layouts = whole + _with_du_next_door(instance, whole)
+    examples, kind = kinds_of(edge_need[:, 0], edge_need[:, 1], instance.limit, reaches)
     # Chains that stay whole differ only by their total need, which makes fewer kinds.
     if layouts == whole or len(examples) * len(layouts) > _MOST_VARIABLES:
-        layouts, (examples, kind) = whole, kinds(edge_need.sum(axis=1))
+        layouts = whole
+        examples, kind = kinds_of(edge_need.sum(axis=1), instance.limit, reaches)
     if len(examples) * len(layouts) > _MOST_VARIABLES or control.should_stop:
         return None
     model = new_model("sites", control)
@@ -110,10 +107,12 @@ def _with_du_next_door(instance: Instance, layouts: list[Layout]) -> list[Layout
     One such layout for each site, from its best one.
     """
     delay, edges = instance.pool_delay, {layout.cu for layout in layouts}
+    if not instance.shared or len(edges) < 2:
+        return []
     at_home = [layout for layout in layouts if layout.cu == layout.edge_backup]
     best = {layout.cu: layout for layout in sorted(at_home, key=lambda layout: -layout.delay)}
     split = []
-    for edge, layout in best.items() if instance.shared and len(edges) > 1 else ():
+    for edge, layout in best.items():
         apart, neighbour = min((delay[edge, other], other) for other in edges - {edge})
         total, worst = layout.delay + 2 * apart, (layout.worst[0], apart)
         split.append(layout._replace(du=neighbour, delay=total, worst=worst))

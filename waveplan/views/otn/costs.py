@@ -144,14 +144,19 @@ def changes_of_best(lines: Sequence[CostLine], horizon: float) -> list[tuple[flo
         changes.append(first)
 
 
-def _over_the_years(lines: Sequence[CostLine], horizon: float) -> go.Figure:
+def _merged(lines: Sequence[CostLine], between: str) -> list[CostLine]:
+    """Lines that coincide become one, with all their labels."""
     labels: dict[tuple[float, float], list[CostLine]] = {}
     for line in lines:
         labels.setdefault((round(line.equipment, 6), round(line.yearly, 6)), []).append(line)
-    distinct = [
-        CostLine(" = ".join(dict.fromkeys(line.label for line in same)), same[0].colour, *figures)
+    return [
+        CostLine(between.join(dict.fromkeys(line.label for line in same)), same[0].colour, *figures)
         for figures, same in labels.items()
     ]
+
+
+def _over_the_years(lines: Sequence[CostLine], horizon: float) -> go.Figure:
+    distinct = _merged(lines, " = ")
     figure = chart("Years in service", "Equipment and electricity (cu)", showlegend=True)
     years = list(range(int(horizon) + 1))
     for line in distinct:
@@ -188,12 +193,10 @@ def lifetime(scene: Scene) -> Drawing:
 def lifetime_study(points: Sequence[StudyPoint]) -> list[go.Figure]:
     results = sorted((point.result for point in points), key=lambda each: each.settings["years"])
     years = [f"{result.settings['years']:g}" for result in results]
-    alike: dict[CostLine, list[str]] = {}
-    for year, result in zip(years, results, strict=True):
-        alike.setdefault(_line_of(result, "", ""), []).append(year)
+    by_year = [_line_of(result, year, "") for year, result in zip(years, results, strict=True)]
     lines = [
-        replace(line, label=f"{'/'.join(served)}-year design", colour=series_colour(n + (n > 3)))
-        for n, (line, served) in enumerate(alike.items())
+        replace(line, label=f"{line.label}-year design", colour=series_colour(n + (n > 3)))
+        for n, line in enumerate(_merged(by_year, "/"))
     ]
     return [
         _over_the_years(lines + _omnibus_line(results[0]), HORIZON_YEARS),
