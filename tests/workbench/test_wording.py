@@ -1,10 +1,14 @@
 """Figures read on the page as their titles promise."""
 
+from dataclasses import replace
+
 import pytest
 
 from optimizers.registry import get_problem
 from tests.examples import ring_requests, solved
+from waveplan.views.cran.charts import methods_study
 from waveplan.views.overview import titled
+from waveplan.views.parts import StudyPoint
 from waveplan.views.wording import amount
 
 
@@ -22,3 +26,10 @@ def test_a_column_titled_as_a_percentage_shows_one():
 )
 def test_amounts(value, unit, text):
     assert amount(value, unit) == text
+
+
+def test_the_methods_study_calls_only_a_proved_plan_optimal():
+    proved = solved(ring_requests(["exact"])[0])
+    results = [proved, replace(proved, status="feasible", bound=None)]
+    gaps, _ = methods_study([StudyPoint({"max_hops": n}, each) for n, each in enumerate(results)])
+    assert gaps.data[0].text == ("optimal", "–")

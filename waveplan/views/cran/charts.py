@@ -17,6 +17,7 @@ from waveplan.views.style import (
     method_colour,
     method_title,
 )
+from waveplan.views.wording import amount
 
 _ROLES = {"primary": BLUE, "backup": ORANGE}
 _MOST_BARS = 40
@@ -130,7 +131,10 @@ def methods_study(points: Sequence[StudyPoint]) -> list[go.Figure]:
             "marker_color": method_colour("cran", method),
         }
         percents = [100 * (result.gap or 0) for result in results]
-        labels = [f"{percent:.2g}" if percent else "optimal" for percent in percents]
+        labels = [
+            "optimal" if result.status == "optimal" else amount(result.gap, "%")
+            for result in results
+        ]
         gaps.add_bar(y=percents, text=labels, textposition="outside", textangle=-90, **style)
         times.add_bar(y=[result.seconds for result in results], **style)
     return [
