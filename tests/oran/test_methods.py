@@ -19,8 +19,7 @@ COMBINATIONS = [
     for objective in ("delay", "availability")
 ]
 CASES = [
-    (seed, COMBINATIONS[seed % 4] | {"separate_sites": seed in (5, 10)})
-    for seed in (1, 2, 3, 4, 5, 10)
+    (seed, COMBINATIONS[seed % 4] | {"separate_sites": seed in (5, 6)}) for seed in range(1, 7)
 ]
 
 
