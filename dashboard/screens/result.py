@@ -101,7 +101,8 @@ def _choose_run(batch: Batch, results: dict[str, Result], asked: Run | None) -> 
             default=start,
             required=True,
             format_func=lambda run_id: method_title(results[run_id]),
-            key=f"shown-{batch.runs[0].id}",
+            # With `start` in its key, the choice follows a better plan that arrives later.
+            key=f"shown-{start}",
             label_visibility="collapsed",
         )
     return next(run for run in batch.runs if run.id == chosen)

@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.chromium import settle, upload
-from tests.examples import RING_FILES, has_found_a_plan, slow_requests, solved
+from tests.examples import RING_FILES, has_found_a_plan, ring_requests, slow_requests, solved
 from tests.servers import eventually
 
 pytestmark = pytest.mark.browser
@@ -92,3 +92,16 @@ def test_a_solve_survives_a_reload_and_keeps_its_plan_when_cancelled(server, pag
     page.get_by_role("button", name="Cancel").click()
     expect(page.get_by_text("The run was cancelled, and its best plan so far")).to_be_visible()
     settle(page)
+
+
+def test_the_best_plan_is_shown_once_it_arrives(server, page):
+    requests = ring_requests(["heuristic", "exact"])
+    batch = server.store.submit("comparison", "In turn", requests)
+    early = replace(solved(requests[0]), status="feasible", bound=None)
+    server.store.finish(batch.runs[0].id, early)
+    page.goto(f"{server.url}/result?id={batch.id}")
+    expect(page.get_by_text("No bound is claimed")).to_be_visible()
+    server.store.finish(batch.runs[1].id, solved(requests[1]))
+    expect(page.get_by_role("button", name="Cancel")).to_have_count(0)
+    settle(page)
+    assert "no plan can be better" in page.inner_text("body")
