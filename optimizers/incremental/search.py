@@ -58,7 +58,9 @@ def search_cool_and_hot(problem: PeriodProblem, weights: Weights, control: Contr
     cool = Search(problem, weights, control.seed)
     # Greedy grooming wastes capacity on detours unless the search has time to mend them.
     start = cool.extend(grooming=not control.should_stop)
-    if control.remaining <= SET_UPS_FOR_TWO * (control.elapsed - began):
+    # With `iterations`, the plan must not depend on how long setting up happened to take.
+    set_ups = 0 if problem.instance.settings.iterations else SET_UPS_FOR_TWO
+    if control.remaining <= set_ups * (control.elapsed - began):
         return cool.run(start, COOL, moves, control)
     hot = Search(problem, weights, control.seed)
     states = side_by_side(

@@ -123,3 +123,14 @@ def test_lexicographic_finds_each_periods_optimum(seed):
     for row in result.tables["periods"].itertuples():
         best = min(all_designs(result, row.period, traffic, False, False))
         assert (row.capex, row.lightpath_changes, row.ip_changes, row.spectrum_slots) == best
+
+
+@pytest.mark.parametrize("seed", range(30, 34))
+def test_the_bounds_used_for_many_routers_cut_off_no_optimum(seed, monkeypatch):
+    monkeypatch.setattr("optimizers.incremental.optimise.MOST_ROUTERS_ROUTED_FIRST", 0)
+    traffic, inputs = random_case(seed)
+    result = solve(inputs, "exact", strategy="JMR")
+    for row in result.tables["period_bounds"].itertuples():
+        designs = all_designs(result, row.period, traffic, False, False)
+        best = min(cost / 4 + (removed + moved) / 2 for cost, removed, moved, _ in designs)
+        assert (row.value, row.bound) == approx((best, best))
